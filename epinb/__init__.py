@@ -1,0 +1,64 @@
+"""Five epidemic models, their solver, and a ledger of what their papers print."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from epinb.data.jhu import load_jhu
+    from epinb.data.reading import read_counts
+    from epinb.errors import EpinbError, InputError
+    from epinb.fitting.forecasting import forecast
+    from epinb.fitting.waves import fit_waves
+    from epinb.models.kinetics import Kinetics
+    from epinb.models.lag import LagModel
+    from epinb.models.places import PlacesSEIRS
+    from epinb.models.quarantine import Quarantine
+    from epinb.papers import claims
+    from epinb.solver import solve_dde
+    from epinb.sweeps.recording import record
+
+__all__ = [
+    "EpinbError",
+    "InputError",
+    "Kinetics",
+    "LagModel",
+    "PlacesSEIRS",
+    "Quarantine",
+    "claims",
+    "fit_waves",
+    "forecast",
+    "load_jhu",
+    "read_counts",
+    "record",
+    "solve_dde",
+]
+
+# Names load on first use: importing pandas and Numba would slow down `epinb --help`.
+_HOMES = {
+    "EpinbError": "errors",
+    "InputError": "errors",
+    "Kinetics": "models.kinetics",
+    "LagModel": "models.lag",
+    "PlacesSEIRS": "models.places",
+    "Quarantine": "models.quarantine",
+    "claims": "papers",
+    "fit_waves": "fitting.waves",
+    "forecast": "fitting.forecasting",
+    "load_jhu": "data.jhu",
+    "read_counts": "data.reading",
+    "record": "sweeps.recording",
+    "solve_dde": "solver",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"epinb has no {name!r}. It has: {', '.join(__all__)}.")
+        return getattr(import_module(f"epinb.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Reading counts: users' files and the JHU series."""

@@ -1,0 +1,1 @@
+"""From counts back to models: wave fits, the inverse problem, forecasts and scores."""

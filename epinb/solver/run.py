@@ -1,0 +1,102 @@
+"""Driving the stepping loop in short bursts: finding memory, and explaining a failure."""
+
+from collections.abc import Callable
+from time import perf_counter
+
+import numpy as np
+
+from epinb import validation
+from epinb.errors import InputError, SolverError
+from epinb.solver import stepping
+from epinb.solver.stepping import ATTEMPTS, LAST_ERROR, NEXT_BREAK, STEP, STORED, Array
+
+# Compiled code does not see Ctrl-C, so bursts stop growing once they take this many seconds.
+_BURST_SECONDS = 0.02
+# After every so many attempts, give up if at their pace the step limit is hopelessly far off.
+_REVIEW_EVERY = 10_000
+_HOPELESS = 100
+
+
+def run(
+    advance: Callable[..., int],
+    mesh: Array,
+    pieces: Array,
+    y0: Array,
+    end: float,
+    first_step: float,
+    step_limit: int,
+) -> tuple[Array, Array]:
+    """Step from the end of the history, `mesh` and `pieces`, and return the new ones alone."""
+    y, slopes = y0.copy(), np.zeros((stepping.STAGES, len(y0)))
+    first = stored = len(pieces)
+    progress = np.zeros(6)
+    progress[[STEP, LAST_ERROR, STORED, NEXT_BREAK]] = first_step, 1, stored, 1
+    most = validation.MEMORY_LIMIT_BYTES // (pieces[0].nbytes + mesh.itemsize)
+    burst, attempts, reviewed = 32, 0, mesh[stored]
+
+    while True:
+        if stored >= most:
+            raise SolverError(_out_of_memory(mesh[stored], stored - first, len(y)))
+        allowed = min(
+            burst, most - stored, step_limit - attempts, _REVIEW_EVERY - attempts % _REVIEW_EVERY
+        )
+        if stored + allowed > len(pieces):
+            # In place, so that a large run is never held twice. Nothing else refers to these.
+            pieces.resize((stored + allowed, *pieces.shape[1:]), refcheck=False)
+            mesh.resize(stored + allowed + 1, refcheck=False)
+        began = perf_counter()
+        status = advance(mesh, pieces, y, slopes, progress, allowed)
+        if perf_counter() - began < _BURST_SECONDS:
+            burst = min(4 * burst, _REVIEW_EVERY)
+        stored, attempts = int(progress[STORED]), int(progress[ATTEMPTS])
+        t = mesh[stored]
+
+        if status == stepping.FINISHED:
+            pieces.resize((stored, *pieces.shape[1:]), refcheck=False)
+            return mesh[first : stored + 1].copy(), pieces[first:]
+        if status != stepping.PAUSED:
+            raise _failure(status, t, y, y0)
+        hopeless = False
+        if attempts % _REVIEW_EVERY == 0:
+            hopeless = (end - t) * _REVIEW_EVERY > _HOPELESS * step_limit * (t - reviewed)
+            reviewed = t
+        if hopeless or attempts == step_limit:
+            raise SolverError(_too_many_steps(t, end, attempts, progress[STEP], y, step_limit))
+
+
+def _failure(status: int, t: float, y: Array, y0: Array) -> Exception:
+    if status == stepping.WRONG_LENGTH:
+        return InputError(f"rhs must return {len(y)} number(s) at every time, but it did not.")
+    largest = np.abs(y).argmax()
+    if status == stepping.OVERFLOWED or abs(y[largest]) > 1e9 * max(1, np.abs(y0).max()):
+        return SolverError(
+            f"The solution blew up near t = {t:.6g}, where y[{largest}] = {y[largest]:.3g}. "
+            "Check the signs and sizes of the rates, or end the span earlier."
+        )
+    if status == stepping.NOT_FINITE:
+        return SolverError(
+            f"rhs gives NaN or infinity just after t = {t:.6g}. Look for a division by zero, or "
+            "a root or logarithm of a state that has turned negative."
+        )
+    return SolverError(
+        f"The solution or its slope blew up near t = {t:.6g}: no step there is short enough for "
+        "the tolerance. Look for a singularity in rhs, or end the span earlier. If rhs only "
+        "jumps there, list that time in breaks or raise atol."
+    )
+
+
+def _too_many_steps(t: float, end: float, attempts: int, step: float, y: Array, limit: int) -> str:
+    return (
+        f"Too many steps: {attempts:,} reached only t = {t:.6g} of {end:g}, and they are now "
+        f"{step:.2g} long (the largest state is {np.abs(y).max():.3g}). The equations may be stiff "
+        "or blowing up, or rhs may be switching back and forth. Lower the fastest rates, loosen "
+        f"rtol and atol, shorten the span, or raise step_limit from {limit:,}."
+    )
+
+
+def _out_of_memory(t: float, steps: int, size: int) -> str:
+    return (
+        f"This run is too large: {steps:,} steps of {size:,} equation(s) filled the limit of "
+        f"{validation.MEMORY_LIMIT_BYTES / 2**30:g} GiB of memory by t = {t:.6g}. "
+        "Shorten the span, use fewer equations, or loosen rtol and atol."
+    )

@@ -1,0 +1,224 @@
+"""The Dormand-Prince 5(4) step, its error control and its dense output.
+
+The past, history and solution alike, is a row of quartics: piece i starts at `mesh[i]`, and
+`pieces[i, p]` multiplies the p-th power of the fraction of the piece that has gone by.
+
+`advance` is the only stepping loop. It runs compiled when the right-hand side is compiled, and as
+plain Python, calling the same compiled kernels, when it is not.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epinb.jit import compiled
+
+Array = NDArray[np.float64]
+Rhs = Callable[[float, Array, Array, Array], Array]
+
+STAGES = 7
+COEFFICIENTS = 5
+EPSILON = float(np.finfo(float).eps)
+LARGEST = 1e300
+# Steps aim at this share of the tolerance, so that the quartics between them meet it too.
+MARGIN = 0.1
+
+# Why `advance` returned.
+FINISHED, PAUSED, STALLED, NOT_FINITE, OVERFLOWED, WRONG_LENGTH = range(6)
+
+# What `advance` needs in order to carry on after a pause, by position in `progress`.
+STEP, LAST_ERROR, STORED, NEXT_BREAK, ATTEMPTS, FORCED = range(6)
+
+_NODES = (0.0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1.0, 1.0)
+_WEIGHTS = np.array(
+    [
+        [0, 0, 0, 0, 0, 0],
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+# The fifth-order result minus the fourth-order one.
+_ERROR = (71 / 57600, 0.0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
+# The multiple of s²(1 - s)² that lifts cubic Hermite interpolation to fourth order.
+_BULGE = (
+    -12715105075 / 11282082432,
+    0.0,
+    87487479700 / 32700410799,
+    -10690763975 / 1880347072,
+    701980252875 / 199316789632,
+    -1453857185 / 822651844,
+    69997945 / 29380423,
+)
+
+
+@compiled
+def resolution(t: float, origin: float) -> float:
+    """Times near `t` that differ by less than this may differ by round-off alone."""
+    return 16 * EPSILON * (abs(t) + origin)
+
+
+@compiled
+def _look_back(
+    t: float,
+    lags: Array,
+    mesh: Array,
+    pieces: Array,
+    stored: int,
+    cursors: NDArray[np.int64],
+    lagged: Array,
+) -> None:
+    for row in range(len(lags)):
+        then = t - lags[row]
+        # The piece that this lag read last time is nearly always the right one.
+        i = cursors[row]
+        while i < stored - 1 and then >= mesh[i + 1]:
+            i += 1
+        while i > 0 and then < mesh[i]:
+            i -= 1
+        cursors[row] = i
+        s = (then - mesh[i]) / (mesh[i + 1] - mesh[i])
+        for j in range(lagged.shape[1]):
+            upper = pieces[i, 2, j] + s * (pieces[i, 3, j] + s * pieces[i, 4, j])
+            lagged[row, j] = pieces[i, 0, j] + s * (pieces[i, 1, j] + s * upper)
+
+
+@compiled
+def _stage_state(stage: int, step: float, y: Array, slopes: Array, trial: Array) -> None:
+    for j in range(len(y)):
+        trial[j] = 0.0
+    for earlier in range(stage):
+        weight = step * _WEIGHTS[stage, earlier]
+        for j in range(len(y)):
+            trial[j] += weight * slopes[earlier, j]
+    for j in range(len(y)):
+        trial[j] += y[j]
+
+
+@compiled
+def _keep(slope: Array, slopes: Array, stage: int) -> None:
+    for j in range(len(slope)):
+        slopes[stage, j] = slope[j]
+
+
+@compiled
+def _error(step: float, y: Array, new: Array, slopes: Array, rtol: float, atol: Array) -> float:
+    """The largest local error as a multiple of what is allowed; infinite if anything is not finite."""
+    worst, total = 0.0, 0.0
+    for j in range(len(y)):
+        difference = 0.0
+        for stage in range(STAGES):
+            difference += _ERROR[stage] * slopes[stage, j]
+        ratio = abs(step * difference) / (atol[j] + rtol * max(abs(y[j]), abs(new[j])))
+        worst = max(worst, ratio)
+        total += ratio + 0.0 * new[j]
+    return worst / MARGIN if math.isfinite(total) else math.inf
+
+
+@compiled
+def _accept(step: float, y: Array, new: Array, slopes: Array, pieces: Array, i: int) -> bool:
+    """Store the step as piece `i` and move `y` on. False if the solution is about to overflow."""
+    bounded = True
+    for j in range(len(y)):
+        bulge = 0.0
+        for stage in range(STAGES):
+            bulge += step * _BULGE[stage] * slopes[stage, j]
+        rise, first, last = new[j] - y[j], step * slopes[0, j], step * slopes[STAGES - 1, j]
+        pieces[i, 0, j] = y[j]
+        pieces[i, 1, j] = first
+        pieces[i, 2, j] = 3 * rise - 2 * first - last + bulge
+        pieces[i, 3, j] = first + last - 2 * rise - 2 * bulge
+        pieces[i, 4, j] = bulge
+        y[j] = new[j]
+        slopes[0, j] = slopes[STAGES - 1, j]
+        bounded &= abs(new[j]) < LARGEST
+    return bounded
+
+
+@compiled
+def advance(
+    rhs: Rhs,
+    parameters: Array,
+    lags: Array,
+    breaks: Array,
+    origin: float,
+    max_step: float,
+    rtol: float,
+    atol: Array,
+    mesh: Array,
+    pieces: Array,
+    y: Array,
+    slopes: Array,
+    progress: Array,
+    attempts: int,
+) -> int:
+    """Try up to `attempts` steps, landing on each of `breaks`; the last break is the end.
+
+    `pieces` must have room for that many more. Returns the reason for stopping.
+    """
+    wish, last_error = float(progress[STEP]), float(progress[LAST_ERROR])
+    stored, ahead = int(progress[STORED]), int(progress[NEXT_BREAK])
+    forced = int(progress[FORCED])
+    cursors = np.full(len(lags), stored - 1)
+    lagged, trial = np.empty((len(lags), len(y))), np.empty(len(y))
+    status = PAUSED
+
+    for _ in range(attempts):
+        progress[ATTEMPTS] += 1
+        t, target = float(mesh[stored]), float(breaks[ahead])
+        blur = resolution(t, origin)
+        wish = max(min(wish, max_step), blur)
+        lands = target - t <= wish + blur
+        # Two even steps before a break are better than a full one and a sliver.
+        end = target if lands else t + min(wish, (target - t) / 2)
+        step = end - t
+
+        # Each step reuses the last slope of the one before, except at a break. There the slope
+        # may jump, so we stay just inside the step and get the limit from the proper side.
+        leaves = t == breaks[ahead - 1]
+        earliest = t + blur if leaves else t
+        latest = end - resolution(end, origin) if lands else end
+        for stage in range(0 if leaves else 1, STAGES):
+            now = max(earliest, min(t + _NODES[stage] * step, latest))
+            _look_back(now, lags, mesh, pieces, stored, cursors, lagged)
+            _stage_state(stage, step, y, slopes, trial)
+            slope = rhs(now, trial, lagged, parameters)
+            if len(slope) != len(y):
+                return WRONG_LENGTH
+            _keep(slope, slopes, stage)
+
+        _stage_state(STAGES - 1, step, y, slopes, trial)  # `rhs` may have written to `trial`.
+        error = _error(step, y, trial, slopes, rtol, atol)
+        if error > 1 and wish > blur:
+            wish = step * max(0.2, 0.9 * error**-0.2)
+            continue
+        if error > 1:
+            # No step is shorter. One or two such steps cross a jump; a singularity needs more.
+            forced += 1
+            if forced > 2 or error == math.inf:
+                status = NOT_FINITE if error == math.inf else STALLED
+                break
+        elif step > 1000 * blur:
+            forced = 0
+
+        bounded = _accept(step, y, trial, slopes, pieces, stored)
+        stored += 1
+        mesh[stored] = end
+        ahead += lands
+        if not bounded or ahead == len(breaks):
+            status = FINISHED if bounded else OVERFLOWED
+            break
+        # Remembering the last error steadies the step where stability, not accuracy, limits it.
+        error = max(error, 1e-10)
+        proposal = step * 0.85 * error**-0.17 * last_error**0.04
+        wish = max(0.2 * step, min(proposal, max(5 * step, wish)))
+        last_error = max(error, 1e-4)
+
+    progress[STEP], progress[LAST_ERROR], progress[FORCED] = wish, last_error, forced
+    progress[STORED], progress[NEXT_BREAK] = stored, ahead
+    return status

@@ -23,7 +23,7 @@ def bind(
     rhs: Any, parameters: Any, t: float, y: Array, lagged: Array
 ) -> tuple[Callable[..., int], Array]:
     """Try `rhs` once. Return `advance` with its first two arguments filled in, and the slope."""
-    extra = () if parameters is None else (parameters,)
+    extra: Any = () if parameters is None else (parameters,)
     _check_arguments(rhs, extra)
     if is_jitted(rhs):
         extra = tuple(numbers("parameters of a compiled rhs", values) for values in extra)

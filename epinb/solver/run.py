@@ -14,7 +14,7 @@ from epinb.solver.stepping import ATTEMPTS, LAST_ERROR, NEXT_BREAK, STEP, STORED
 _BURST_SECONDS = 0.02
 # After every so many attempts, give up if at their pace the step limit is hopelessly far off.
 _REVIEW_EVERY = 10_000
-_HOPELESS = 100
+_HOPELESS = 20
 
 
 def run(
@@ -42,8 +42,9 @@ def run(
         )
         if stored + allowed > len(pieces):
             # In place, so that a large run is never held twice. Nothing else refers to these.
-            pieces.resize((stored + allowed, *pieces.shape[1:]), refcheck=False)
-            mesh.resize(stored + allowed + 1, refcheck=False)
+            room = min(max(stored + allowed, stored + stored // 4), most)
+            pieces.resize((room, *pieces.shape[1:]), refcheck=False)
+            mesh.resize(room + 1, refcheck=False)
         began = perf_counter()
         status = advance(mesh, pieces, y, slopes, progress, allowed)
         if perf_counter() - began < _BURST_SECONDS:

@@ -50,7 +50,10 @@ class Solution:
         return states.reshape(*given.shape, states.shape[1])
 
     def _checked(self, t: Any) -> Array:
-        times = np.asarray(t)
+        try:
+            times = np.asarray(t)
+        except ValueError:
+            times = np.asarray(None)
         if times.dtype.kind not in "iuf":
             raise InputError(f"Call the solution with a time or an array of times, not {t!r:.80}.")
         first, last = self._earliest, self._mesh[-1]

@@ -94,6 +94,11 @@ def solve_dde(
 
     # The size of the numbers from which times are reckoned, and so of their round-off.
     origin = max(abs(start), -declared.min(initial=0), 1e-6 * longest)
+    if longest < 1000 * resolution(start, origin):
+        raise InputError(
+            f"Steps of {longest:g} are lost in the round-off of times as large as {origin:g}. "
+            "Count time from somewhere near the start."
+        )
     stops = propagate(start, end, declared, lags, origin)
     # A trial step may overflow. It is then rejected, and a lasting fault raises an error.
     with np.errstate(all="ignore"):

@@ -108,7 +108,7 @@ def _keep(slope: Array, slopes: Array, stage: int) -> None:
 
 @compiled
 def _error(step: float, y: Array, new: Array, slopes: Array, rtol: float, atol: Array) -> float:
-    """The largest local error as a multiple of what is allowed; infinite if anything is not finite."""
+    """The largest local error over what is allowed; infinite if anything is not finite."""
     worst, total = 0.0, 0.0
     for j in range(len(y)):
         difference = 0.0

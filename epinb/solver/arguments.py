@@ -6,7 +6,7 @@ import numpy as np
 
 from epinb.errors import InputError
 from epinb.solver.stepping import Array
-from epinb.validation import finite
+from epinb.validation import finite, fits_in_memory
 
 _TIGHTEST_RTOL = 1e-14
 
@@ -43,6 +43,16 @@ def checked_lags(given: Any) -> Array:
             f"Every lag must be positive, not {lags.min():g}. For no delay, use y itself in rhs."
         )
     return lags
+
+
+def checked_times(given: Any, start: float, end: float, size: int) -> Array:
+    times = numbers("times", given)
+    if not len(times) or times[0] < start or times[-1] > end or (np.diff(times) <= 0).any():
+        raise InputError(
+            f"times must increase and lie in the span, {start} to {end}. They are {given!r:.80}."
+        )
+    fits_in_memory(len(times) * size, "Ask for fewer times, or use fewer equations.")
+    return times
 
 
 def checked_tolerances(rtol: Any, atol: Any, size: int) -> tuple[float, Array]:

@@ -1,17 +1,19 @@
-"""Driving the stepping loop in short bursts: finding memory, and explaining a failure."""
+"""Driving the stepping loop in short bursts, and explaining why it failed if it does."""
 
 from collections.abc import Callable
 from time import perf_counter
 
 import numpy as np
 
-from epinb import validation
 from epinb.errors import InputError, SolverError
 from epinb.solver import stepping
+from epinb.solver.past import Past
 from epinb.solver.stepping import ATTEMPTS, LAST_ERROR, NEXT_BREAK, STEP, STORED, Array
 
 # Compiled code does not see Ctrl-C, so bursts stop growing once they take this many seconds.
 _BURST_SECONDS = 0.02
+# Memory is found ahead of each burst, and wasted if the run ends early in it.
+_BURST_BYTES = 2**19
 # After every so many attempts, give up if at their pace the step limit is hopelessly far off.
 _REVIEW_EVERY = 10_000
 _HOPELESS = 20
@@ -19,42 +21,32 @@ _HOPELESS = 20
 
 def run(
     advance: Callable[..., int],
-    mesh: Array,
-    pieces: Array,
+    past: Past,
     y0: Array,
     end: float,
     first_step: float,
     step_limit: int,
-) -> tuple[Array, Array]:
-    """Step from the end of the history, `mesh` and `pieces`, and return the new ones alone."""
+) -> None:
+    """Add steps to `past` until it reaches `end`."""
     y, slopes = y0.copy(), np.zeros((stepping.STAGES, len(y0)))
-    first = stored = len(pieces)
     progress = np.zeros(6)
-    progress[[STEP, LAST_ERROR, STORED, NEXT_BREAK]] = first_step, 1, stored, 1
-    most = validation.MEMORY_LIMIT_BYTES // (pieces[0].nbytes + mesh.itemsize)
-    burst, attempts, reviewed = 32, 0, mesh[stored]
+    progress[[STEP, LAST_ERROR, NEXT_BREAK]] = first_step, 1, 1
+    longest_burst = max(8, _BURST_BYTES // past.pieces[0].nbytes)
+    burst, attempts, reviewed = 32, 0, past.mesh[past.stored]
 
     while True:
-        if stored >= most:
-            raise SolverError(_out_of_memory(mesh[stored], stored - first, len(y)))
-        allowed = min(
-            burst, most - stored, step_limit - attempts, _REVIEW_EVERY - attempts % _REVIEW_EVERY
-        )
-        if stored + allowed > len(pieces):
-            # In place, so that a large run is never held twice. Nothing else refers to these.
-            room = min(max(stored + allowed, stored + stored // 4), most)
-            pieces.resize((room, *pieces.shape[1:]), refcheck=False)
-            mesh.resize(room + 1, refcheck=False)
+        burst, to_review = min(burst, longest_burst), _REVIEW_EVERY - attempts % _REVIEW_EVERY
+        allowed = past.make_room(min(burst, to_review, step_limit - attempts))
+        progress[STORED] = past.stored
         began = perf_counter()
-        status = advance(mesh, pieces, y, slopes, progress, allowed)
+        status = advance(past.mesh, past.pieces, y, slopes, progress, allowed)
         if perf_counter() - began < _BURST_SECONDS:
-            burst = min(4 * burst, _REVIEW_EVERY)
-        stored, attempts = int(progress[STORED]), int(progress[ATTEMPTS])
-        t = mesh[stored]
+            burst *= 4
+        past.stored, attempts = int(progress[STORED]), int(progress[ATTEMPTS])
+        t = past.mesh[past.stored]
 
         if status == stepping.FINISHED:
-            pieces.resize((stored, *pieces.shape[1:]), refcheck=False)
-            return mesh[first : stored + 1].copy(), pieces[first:]
+            return
         if status != stepping.PAUSED:
             raise _failure(status, t, y, y0)
         hopeless = False
@@ -92,12 +84,4 @@ def _too_many_steps(t: float, end: float, attempts: int, step: float, y: Array, 
         f"{step:.2g} long (the largest state is {np.abs(y).max():.3g}). The equations may be stiff "
         "or blowing up, or rhs may be switching back and forth. Lower the fastest rates, loosen "
         f"rtol and atol, shorten the span, or raise step_limit from {limit:,}."
-    )
-
-
-def _out_of_memory(t: float, steps: int, size: int) -> str:
-    return (
-        f"This run is too large: {steps:,} steps of {size:,} equation(s) filled the limit of "
-        f"{validation.MEMORY_LIMIT_BYTES / 2**30:g} GiB of memory by t = {t:.6g}. "
-        "Shorten the span, use fewer equations, or loosen rtol and atol."
     )

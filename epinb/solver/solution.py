@@ -6,6 +6,7 @@ import numpy as np
 
 from epinb.errors import InputError
 from epinb.solver.history import History
+from epinb.solver.past import evaluate
 from epinb.solver.stepping import EPSILON, Array
 
 
@@ -18,36 +19,39 @@ class Solution:
     Attributes
     ----------
     t : numpy.ndarray
-        The times between which the solver stepped, from the start to the end.
+        The times between which the solver stepped, from the start to the end; or, if
+        ``times`` was given, those.
     breaks : numpy.ndarray
-        Those of them that it landed on because the solution may have a kink there.
+        The times that it landed on because the solution may have a kink there.
     """
 
     def __init__(
-        self, mesh: Array, pieces: Array, breaks: Array, history: History, longest_lag: float
+        self, mesh: Array, values: Array, breaks: Array, history: History, lags: Array
     ) -> None:
         self.t = mesh.copy()
-        self.breaks = breaks
-        self._mesh, self._pieces = mesh, pieces
-        self._history, self._earliest = history, mesh[0] - longest_lag
+        self.breaks = breaks[1:-1]
+        self._mesh, self._values, self._history = mesh, values, history
+        self._start, self._end = breaks[0], breaks[-1]
+        self._earliest = self._start - lags.max(initial=0)
 
     @property
     def y(self) -> Array:
         """The states at the times ``t``, a row for each."""
-        return self(self._mesh)
+        return self._solved(self._mesh)
 
     def __call__(self, t: Any) -> Array:
         given = self._checked(t)
-        times, mesh = given.ravel(), self._mesh
-        piece = np.searchsorted(mesh[1:-1], times, side="right")
-        fraction = ((times - mesh[piece]) / (mesh[piece + 1] - mesh[piece])).clip(0, 1)[:, None]
-        states = self._pieces[piece, -1]
-        for power in reversed(range(self._pieces.shape[1] - 1)):
-            states *= fraction
-            states += self._pieces[piece, power]
-        early = times < mesh[0]
-        states[early] = self._history(times[early])
+        times = given.ravel()
+        early = times < self._start
+        if early.any():
+            states = np.empty((len(times), self._values.shape[-1]))
+            states[early], states[~early] = self._history(times[early]), self._solved(times[~early])
+        else:
+            states = self._solved(times)
         return states.reshape(*given.shape, states.shape[1])
+
+    def _solved(self, times: Array) -> Array:
+        return evaluate(self._mesh, self._values, times)
 
     def _checked(self, t: Any) -> Array:
         try:
@@ -56,7 +60,7 @@ class Solution:
             times = np.asarray(None)
         if times.dtype.kind not in "iuf":
             raise InputError(f"Call the solution with a time or an array of times, not {t!r:.80}.")
-        first, last = self._earliest, self._mesh[-1]
+        first, last = self._earliest, self._end
         # Let in the last of np.arange(0, 10.05, 0.1), say, whichever way it was rounded.
         slack = 64 * EPSILON * max(abs(first), abs(last))
         outside = ~((first - slack <= times) & (times <= last + slack))
@@ -70,6 +74,20 @@ class Solution:
 
     def __repr__(self) -> str:
         return (
-            f"<Solution of {self._pieces.shape[2]} equation(s) from t = {self._mesh[0]:g} "
-            f"to {self._mesh[-1]:g} in {len(self._pieces):,} steps>"
+            f"<Solution of {self._values.shape[-1]} equation(s) from t = {self._start:g} "
+            f"to {self._end:g}, stored at {len(self._mesh):,} times>"
         )
+
+
+class SampledSolution(Solution):
+    """A solution of which only the states at chosen times were kept."""
+
+    def _solved(self, times: Array) -> Array:
+        rows = np.searchsorted(self._mesh[:-1], times)
+        missing = times[self._mesh[rows] != times]
+        if len(missing):
+            raise InputError(
+                f"The state at t = {missing[0]} was not kept: add that time to times=, or leave "
+                "times= out to keep the whole solution."
+            )
+        return self._values[rows]

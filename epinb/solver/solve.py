@@ -9,12 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epinb.errors import InputError
-from epinb.solver.arguments import checked_lags, checked_span, checked_tolerances, numbers
+from epinb.solver.arguments import (
+    checked_lags,
+    checked_span,
+    checked_times,
+    checked_tolerances,
+    numbers,
+)
 from epinb.solver.breaks import propagate
 from epinb.solver.history import History
+from epinb.solver.past import Past, RecentPast
 from epinb.solver.right_hand_sides import bind
 from epinb.solver.run import run
-from epinb.solver.solution import Solution
+from epinb.solver.solution import SampledSolution, Solution
 from epinb.solver.stepping import COEFFICIENTS, resolution
 from epinb.validation import fits_in_memory, positive, whole
 
@@ -30,6 +37,7 @@ def solve_dde(
     atol: ArrayLike = 1e-10,
     parameters: Any = None,
     *,
+    times: ArrayLike | None = None,
     max_step: float | None = None,
     step_limit: int = 1_000_000,
 ) -> Solution:
@@ -59,6 +67,9 @@ def solve_dde(
     parameters : optional
         Passed on as ``rhs(t, y, lagged, parameters)``. A compiled ``rhs`` gets a flat array of
         floats, and so serves for any values without being compiled again.
+    times : sequence of float, optional
+        Keep the states at these increasing times only. Steps that no lag can reach any more are
+        forgotten, which lets a large system run for longer.
     max_step : float, optional
         The longest step, by default a tenth of the span. No step exceeds the shortest lag.
     step_limit : int
@@ -85,45 +96,52 @@ def solve_dde(
     start, end = checked_span(span)
     lags, declared = checked_lags(lags), numbers("breaks", breaks)
     declared = declared[(start - lags.max(initial=0) <= declared) & (declared < end)]
-    past = History(history, start, y0)
-    rtol, atol = checked_tolerances(rtol, atol, len(past.y0))
+    before = History(history, start, y0)
+    y0, size = before.y0, len(before.y0)
+    rtol, atol = checked_tolerances(rtol, atol, size)
+    wanted = None if times is None else checked_times(times, start, end, size)
     step_limit = whole("step_limit", step_limit, least=1)
     cap = math.inf if max_step in (None, math.inf) else positive("max_step", max_step)
     longest = min((end - start) / 10 if max_step is None else cap, lags.min(initial=end - start))
-    _refuse_too_long(end - start, longest, len(past.y0), step_limit)
-
+    # How far back the steps must be kept. A lag longer than the span reads the history alone.
+    reach = end - start if wanted is None else lags[lags < end - start].max(initial=0)
     # The size of the numbers from which times are reckoned, and so of their round-off.
     origin = max(abs(start), -declared.min(initial=0), 1e-6 * longest)
-    if longest < 1000 * resolution(start, origin):
-        raise InputError(
-            f"Steps of {longest:g} are lost in the round-off of times as large as {origin:g}. "
-            "Count time from somewhere near the start."
-        )
+    _refuse_short_steps(longest, end - start, reach * size, origin, step_limit)
+
     stops = propagate(start, end, declared, lags, origin)
     # A trial step may overflow. It is then rejected, and a lasting fault raises an error.
     with np.errstate(all="ignore"):
-        mesh, pieces = past.quartics((start, end), lags, declared, origin, cap, rtol, atol)
-        first = start + resolution(start, origin)
-        advance, slope = bind(rhs, parameters, first, past.y0, past(start - lags).copy())
-        pace = np.abs(slope).max() / (np.abs(past.y0) + atol / rtol).max()
-        first_step = min(longest * rtol**0.2, 0.01 / pace)
+        store = before.quartics((start, end), lags, declared, origin, cap, rtol, atol)
+        past = Past(*store) if wanted is None else RecentPast(*store, wanted, reach)
+        just_after = start + resolution(start, origin)
+        advance, slope = bind(rhs, parameters, just_after, y0, before(start - lags).copy())
         advance = partial(advance, lags, stops, origin, longest, rtol, atol)
-        mesh, pieces = run(advance, mesh, pieces, past.y0, end, first_step, step_limit)
-    return Solution(mesh, pieces, stops[1:-1], past, lags.max(initial=0))
+        pace = np.abs(slope).max() / (np.abs(y0) + atol / rtol).max()
+        run(advance, past, y0, end, min(longest * rtol**0.2, 0.01 / pace), step_limit)
+    kind = Solution if wanted is None else SampledSolution
+    return kind(*past.result(), stops, before, lags)
 
 
-def _refuse_too_long(duration: float, longest_step: float, size: int, step_limit: int) -> None:
-    steps = duration / longest_step
+def _refuse_short_steps(
+    longest: float, duration: float, load: float, origin: float, step_limit: int
+) -> None:
+    """`load` is the number of equations times the stretch of time held in memory."""
     cause = (
-        f"No step may exceed {longest_step:g} (the shortest lag, or max_step), so a span of "
-        f"{duration:g} takes at least {steps:.3g} steps."
+        f"No step may exceed {longest:g} (the shortest lag, or max_step), so a span of "
+        f"{duration:g} takes at least {duration / longest:.3g} steps."
     )
-    fits_in_memory(
-        steps * (COEFFICIENTS * size + 1),
-        f"{cause} Shorten the span, or treat a very short lag as none.",
-    )
-    if steps > step_limit:
+    if duration / longest > step_limit:
         raise InputError(
             f"Too many steps. {cause} Shorten the span, treat a very short lag as none, or raise "
             f"step_limit from {step_limit:,}."
+        )
+    fits_in_memory(
+        COEFFICIENTS * load / longest,
+        f"{cause} Shorten the span, use fewer equations, or pass times= to solve_dde.",
+    )
+    if longest < 1000 * resolution(0.0, origin):
+        raise InputError(
+            f"Steps of {longest:g} are lost in the round-off of times as large as {origin:g}. "
+            "Count time from somewhere near the start."
         )

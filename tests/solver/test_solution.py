@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from epinb import InputError, solve_dde
+from epinb.errors import SolverError
 
 
 def history(t):
@@ -72,3 +73,26 @@ def test_a_solution_can_be_the_history_of_the_next():
     first = solve_dde(rhs, (0, 4), 1, [1])
     second = solve_dde(rhs, (4, 10), first, [1])
     assert second(10) == pytest.approx([14640251 / 44800], rel=1e-8)
+
+
+@pytest.mark.parametrize("lags", [[], [0.01], [1, 3], [1, 20], [1, 500]])
+def test_chosen_times_give_the_same_states_as_the_whole_solution(lags):
+    def rhs(t, y, lagged):
+        return np.cos(9 * t) - y - 0.3 * lagged.sum(axis=0)
+
+    times = np.linspace(0, 20, 61)
+    problem = {"span": (0, 20), "history": history, "lags": lags, "y0": [1, 2]}
+    whole, chosen = solve_dde(rhs, **problem), solve_dde(rhs, **problem, times=times)
+    assert (chosen.t == times).all()
+    assert (chosen.y == whole(times)).all()
+    assert (chosen(times[[7, 3]]) == whole(times[[7, 3]])).all()
+    with pytest.raises(InputError, match="was not kept"):
+        chosen(0.5)
+
+
+def test_chosen_times_need_memory_for_the_lag_and_not_the_span(monkeypatch):
+    monkeypatch.setattr("epinb.validation.MEMORY_LIMIT_BYTES", 10_000)
+    problem = (lambda t, y, lagged: -lagged[0], (0, 100), np.sin, [np.pi / 2])
+    with pytest.raises(SolverError, match="too large"):
+        solve_dde(*problem)
+    assert solve_dde(*problem, times=[100])(100) == pytest.approx([np.sin(100)], abs=1e-7)

@@ -1,0 +1,47 @@
+title: Five epidemic models, checked
+author: The epinb developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.*"]
+
+# Set `url` to the repository's address to turn on the Binder and repository buttons.
+repository:
+  url: ""
+  branch: main
+  path_to_book: book
+
+# `epinb build` runs the notebooks itself, in parallel and uncached: Jupyter Book's cache would
+# not notice a change to the package.
+execute:
+  execute_notebooks: "off"
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+html:
+  extra_footer: Text under CC BY 4.0, code under the MIT licence.
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false # Its class needs a 1.4 GB font package.
+  latex_documents:
+    targetname: epinb.tex
+
+bibtex_bibfiles: [references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - epinb.publishing.extension
+  config:
+    language: en
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    autodoc_preserve_defaults: true
+    toc_object_entries_show_parents: hide
+    bibtex_default_style: plain
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code

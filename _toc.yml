@@ -1,0 +1,37 @@
+# Paths are relative to book/.
+format: jb-book
+root: index
+parts:
+  - caption: Before the papers
+    chapters:
+      - file: chapters/a-sir-to-delays
+      - file: chapters/b-solving-delay-equations
+      - file: models
+  - caption: The five papers
+    chapters:
+      - file: chapters/1-lag-model
+      - file: chapters/2-kinetics
+      - file: chapters/3-quarantine
+      - file: chapters/4-places
+      - file: chapters/5-logistic-waves
+  - caption: Putting it to work
+    chapters:
+      - file: chapters/6-your-own-outbreak
+      - file: sweeps/maps
+      - file: scorecard
+  - caption: The course
+    chapters:
+      - file: teaching
+      - file: glossary
+      - file: bibliography
+  - caption: Reference
+    chapters:
+      - file: reference/running
+      - file: reference/data
+      - file: reference/fitting
+      - file: reference/forecasting
+      - file: reference/sweeps
+      - file: reference/solver
+      - file: reference/speed
+      - file: reference/api
+      - file: reference/contributing

@@ -1,0 +1,102 @@
+"""Building the site and the PDF."""
+
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from epinb.data.jhu import jhu_files
+from epinb.errors import DataUnavailableError, EpinbError
+from epinb.publishing import cells
+from epinb.publishing.execution import execute
+from epinb.publishing.handouts import handout_files, write_files
+from epinb.publishing.project import Project
+
+_TEX_REMEDY = """The PDF needs XeLaTeX, latexmk and the DejaVu fonts. Install them:
+  Debian, Ubuntu: sudo apt-get install latexmk texlive-xetex texlive-latex-extra \
+texlive-fonts-recommended fonts-dejavu
+  macOS: MacTeX and the DejaVu fonts
+  Windows: TeX Live and the DejaVu fonts"""
+
+
+def build_site(project: Project, *, stored: bool = False) -> Path:
+    """Run the notebooks, unless `stored`, and return the site's front page."""
+    notebooks = _prepare(project, stored)
+    site = _sphinx(project, "html")
+    chapters = {path.stem: notebooks[path] for path in project.chapters()}
+    write_files(handout_files(chapters, instructor=False), site / "handouts")
+    return site / "index.html"
+
+
+def build_pdf(project: Project, *, stored: bool = False) -> Path:
+    if not (shutil.which("xelatex") and shutil.which("latexmk")):
+        raise EpinbError(_TEX_REMEDY)
+    _prepare(project, stored)
+    folder = _sphinx(project, "latex")
+    command = ["latexmk", "-pdf", "-interaction=nonstopmode", "-halt-on-error", "epinb.tex"]
+    typeset = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True)
+    if typeset.returncode:
+        _, bang, cause = typeset.stdout.decode(errors="replace").partition("\n! ")
+        raise EpinbError(
+            f"LaTeX failed; see {folder / 'epinb.log'}.{bang}{cause[:400]}\n{_TEX_REMEDY}"
+        )
+    return Path(shutil.copyfile(folder / "epinb.pdf", project.output / "epinb.pdf"))
+
+
+def _prepare(project: Project, stored: bool) -> dict[Path, NotebookNode]:
+    """Leave the notebooks, with the outputs to publish, where the Sphinx extension reads them."""
+    notebooks = {path: cells.read(path) for path in project.notebooks()}
+    if not stored:
+        runnable = _runnable(notebooks)
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            for path, notebook in zip(runnable, pool.map(execute, runnable), strict=True):
+                print(f"Ran {path.name}", flush=True)
+                notebooks[path] = notebook
+    folder = project.output / "executed"
+    shutil.rmtree(folder, ignore_errors=True)
+    for path, notebook in notebooks.items():
+        target = folder / path.relative_to(project.book)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(notebook, target)
+    return notebooks
+
+
+def _runnable(notebooks: dict[Path, NotebookNode]) -> list[Path]:
+    """The notebooks that can run here. The others are marked, so that their pages say so."""
+    needy = [path for path, notebook in notebooks.items() if cells.mark(notebook, "needs_data")]
+    try:
+        if needy:
+            jhu_files()
+    except DataUnavailableError as error:
+        print(f"{error}\nUsing the stored outputs of {', '.join(path.name for path in needy)}.")
+        for path in needy:
+            notebooks[path].metadata["epinb"]["stored"] = True
+        return [path for path in notebooks if path not in needy]
+    return list(notebooks)
+
+
+def _sphinx(project: Project, builder: str) -> Path:
+    """Run Jupyter Book from a clean slate, with warnings as errors."""
+    folder = project.output / builder
+    for stale in (folder, project.output / ".doctrees"):
+        shutil.rmtree(stale, ignore_errors=True)
+    print("Building the pages", flush=True)
+    program = "from jupyter_book.cli.main import main; main()"
+    command = [sys.executable, "-X", "utf8", "-c", program, "build", str(project.book)]
+    command += ["--config", str(project.root / "_config.yml"), "--path-output", str(project.root)]
+    command += ["--toc", str(project.root / "_toc.yml"), "--builder", builder]
+    result = subprocess.run(
+        [*command, "--warningiserror", "--keep-going", "--quiet"],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if result.returncode:
+        problems = result.stderr.partition("Traceback (most recent call last)")[0].strip()
+        raise EpinbError(f"The build failed; warnings count as errors.\n{problems or result.stderr}")
+    return folder

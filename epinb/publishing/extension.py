@@ -1,0 +1,80 @@
+"""The Sphinx extension behind the site and the PDF."""
+
+import shutil
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+from epinb.papers.ledger import Verdict
+from epinb.publishing import cells, latex
+from epinb.publishing.pages import page
+
+_ASSETS = Path(__file__).with_name("assets")
+
+
+def _lay_out_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
+    name = f"{docname}.ipynb"
+    if not Path(app.srcdir, name).is_file():
+        return
+    executed = Path(app.outdir).parent / "executed" / name
+    notebook = cells.read(executed if executed.is_file() else Path(app.srcdir, name))
+    handout = Path(name).stem if Path(name).parent == Path("chapters") else None
+    source[0] = nbformat.writes(
+        page(notebook, printed=app.builder.format == "latex", handout=handout)
+    )
+
+
+def _configure_theme(_app: Sphinx, config: Config) -> None:
+    options = config.html_theme_options
+    if options.get("repository_url"):
+        options["use_repository_button"] = True
+        options["launch_buttons"] |= {
+            "binderhub_url": "https://mybinder.org",
+            "notebook_interface": "jupyterlab",
+        }
+
+
+def _colour_verdicts(_app: Sphinx, doctree: nodes.document) -> None:
+    verdicts = {verdict.value: verdict.name.lower() for verdict in Verdict}
+    for entry in doctree.findall(nodes.entry):
+        if verdict := verdicts.get(entry.astext().partition(" (")[0]):
+            entry["classes"] += ["verdict", verdict]
+
+
+def _choose_scripts(
+    app: Sphinx, _name: str, _template: str, context: dict[str, Any], _doctree: object
+) -> None:
+    # Thebe would run code through an outside service; its script also logs an error on each page.
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes.get('body')}".lower()
+    ]
+    if 'class="explorer"' in context.get("body", ""):
+        app.add_js_file("plotly.min.js", loading_method="defer")
+        app.add_js_file("explorer.js", loading_method="defer")
+
+
+def _copy_assets(app: Sphinx, error: Exception | None) -> None:
+    if error or app.builder.format != "html":
+        return
+    plotly = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+    for asset in (plotly, _ASSETS / "explorer.js", _ASSETS / "site.css"):
+        shutil.copyfile(asset, Path(app.outdir, "_static", asset.name))
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_css_file("site.css")
+    app.connect("config-inited", _configure_theme)
+    app.connect("config-inited", latex.configure)
+    app.connect("source-read", _lay_out_notebook)
+    app.connect("doctree-read", _colour_verdicts)
+    app.connect("doctree-resolved", latex.fit_to_page)
+    app.connect("html-page-context", _choose_scripts, priority=900)
+    app.connect("build-finished", _copy_assets)
+    return {"parallel_read_safe": True}

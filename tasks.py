@@ -39,7 +39,9 @@ def setup() -> None:
         venv.create(VENV, with_pip=True, clear=bool(installed), symlinks=os.name != "nt")
     print("Installing the pinned packages; the first time takes a few minutes.")
     python("-m", "pip", "install", "--quiet", "--requirement", "requirements.txt")
-    python("-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--editable", ".")
+    python(
+        "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--editable", "."
+    )
     stamp.write_text(wanted, "utf-8")
 
 
@@ -61,12 +63,15 @@ def lab(*options: str) -> None:
 
 def test(*options: str) -> None:
     """Run ruff, mypy, the build with warnings as errors, pytest and nbval."""
+    os.environ["EPINB_OFFLINE"] = "1"  # The tests never download.
     python("-m", "ruff", "check", ".")
     python("-m", "ruff", "format", "--check", ".")
     python("-m", "mypy")
     book()
     parallel = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadscope"]
-    python("-m", "pytest", "--nbval", *parallel, *(options or ["tests", "book"]))
+    python(
+        "-m", "pytest", "--nbval", "--nbval-current-env", *parallel, *(options or ["tests", "book"])
+    )
 
 
 def refresh(*notebooks: str) -> None:

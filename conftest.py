@@ -1,0 +1,71 @@
+"""What both pytest and nbval need: where the data is, and the rule that CI may skip nothing."""
+
+import json
+import os
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+SHARED_DATA = Path(__file__).resolve().parents[1] / "shared" / "data"
+
+if (SHARED_DATA / "jhu").is_dir():
+    os.environ.setdefault("EPINB_DATA", str(SHARED_DATA / "jhu"))
+# No test may reach the real download hosts.
+os.environ["EPINB_OFFLINE"] = "1"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@cache
+def _why_no_jhu():
+    from epinb.data.jhu import jhu_files
+    from epinb.errors import DataUnavailableError
+
+    try:
+        jhu_files()
+    except DataUnavailableError as error:
+        return str(error)
+    return None
+
+
+@cache
+def _needs_data(notebook):
+    return json.loads(notebook.read_bytes())["metadata"].get("epinb", {}).get("needs_data")
+
+
+@pytest.fixture(scope="session")
+def jhu():
+    """Skip, with the remedy, unless the JHU counts are on this machine."""
+    if _why_no_jhu():
+        pytest.skip(_why_no_jhu())
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder with the forecast hub's files and real users' files."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip("Put the folders hub and user-files in ../shared/data, beside the checkout.")
+    return SHARED_DATA
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.suffix == ".ipynb" and _needs_data(item.path) and _why_no_jhu():
+            item.add_marker(pytest.mark.skip(reason=_why_no_jhu()))
+
+
+def _forbid_skip_in_ci(report):
+    if report.skipped and os.environ.get("CI"):
+        reason = report.longrepr[2] if isinstance(report.longrepr, tuple) else report.longrepr
+        report.outcome, report.longrepr = "failed", f"In CI a skip is a failure. {reason}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _forbid_skip_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _forbid_skip_in_ci((yield))

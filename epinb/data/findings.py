@@ -1,0 +1,114 @@
+"""What real series do besides rising: revisions, gaps, backlogs and reporting that stops."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# A total smaller than this can really be revised to zero.
+_SMALL_TOTAL = 10
+_BACKLOG_RATIO = 5
+_SMALLEST_BACKLOG = 50
+
+
+def when(label: Any) -> str:
+    """A row's date or day number, for a message."""
+    return f"{label:%Y-%m-%d}" if isinstance(label, pd.Timestamp) else f"day {label}"
+
+
+def several(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def day_numbers(index: pd.Index) -> np.ndarray:
+    if isinstance(index, pd.DatetimeIndex):
+        return index.to_numpy().astype("datetime64[D]").astype(int)
+    return index.to_numpy()
+
+
+def usual_step(index: pd.Index) -> int:
+    """The commonest number of days between rows."""
+    steps, counts = np.unique(np.diff(day_numbers(index)), return_counts=True)
+    return int(steps[counts.argmax()]) if len(steps) else 1
+
+
+def placeholder_zeros(totals: Any, measure: str) -> Any:
+    """Where a running total, or each of a table of them, shows zero to mean "not reported"."""
+    return (totals == 0) & (totals.cummax() >= (1 if measure == "recovered" else _SMALL_TOTAL))
+
+
+def reviewed(counts: pd.DataFrame, notes: Sequence[str] = ()) -> pd.DataFrame:
+    """Turn zeros that mean "not reported" into NaN, and list the oddities in `attrs["notes"]`."""
+    counts, found = counts.astype(float), [*notes, *_missing_rows(counts.index)]
+    for name, totals in list(counts.items()):
+        zeros = placeholder_zeros(totals, name)
+        if name == "recovered" and totals.max() == 0:
+            found.append("recovered: zero throughout, which is read as not reported.")
+            zeros = totals == 0
+        elif zeros.any():
+            found.append(
+                f"{name}: the total drops to zero in {several(zeros.sum(), 'row')}, first on "
+                f"{when(zeros.idxmax())}, which is read as not reported."
+            )
+        counts[name] = totals.mask(zeros)
+        found += [f"{name}: {text}" for text in _oddities(counts[name], totals)]
+    counts.attrs["notes"] = found
+    return counts
+
+
+def _missing_rows(index: pd.Index) -> Iterator[str]:
+    step, steps = usual_step(index), np.diff(day_numbers(index))
+    if step > 1:
+        yield f"The rows are {step} days apart."
+    if (gaps := steps > 1.5 * step).any():
+        longest = steps.argmax()
+        yield (
+            f"The rows have {several(gaps.sum(), 'gap')}; the longest is between "
+            f"{when(index[longest])} and {when(index[longest + 1])}."
+        )
+
+
+def _oddities(totals: pd.Series, as_given: pd.Series) -> Iterator[str]:
+    reported = totals.dropna()
+    if reported.empty:
+        return
+    if empty := as_given.loc[reported.index[0] : reported.index[-1]].isna().sum():
+        yield f"not reported in {several(empty, 'row')}."
+    if np.isnan(as_given.iloc[-1]):
+        yield f"not reported after {when(reported.index[-1])}."
+    new = reported.diff().iloc[1:]
+    if (new < 0).any():
+        yield (
+            f"revised downwards {several((new < 0).sum(), 'time')}, most by {-new.min():,.0f} on "
+            f"{when(new.idxmin())}; kept as reported."
+        )
+    yield from _backlogs(new / np.diff(day_numbers(reported.index)), new)
+    if isinstance(new.index, pd.DatetimeIndex) and usual_step(totals.index) == 1:
+        yield from _quiet_weekdays(new)
+
+
+def _backlogs(per_day: pd.Series, new: pd.Series) -> Iterator[str]:
+    # Against the largest neighbour, so that a steady weekly batch does not count.
+    before = per_day.shift(1).rolling(8, min_periods=3).max()
+    after = per_day[::-1].shift(1).rolling(8, min_periods=1).max()[::-1]
+    usual = np.maximum(before, after.fillna(0))
+    spikes = new[(per_day > _BACKLOG_RATIO * usual) & (new >= _SMALLEST_BACKLOG)]
+    if len(spikes):
+        yield (
+            f"{several(len(spikes), 'likely backlog')}, the largest {spikes.max():,.0f} on "
+            f"{when(spikes.idxmax())}; kept as reported."
+        )
+
+
+def _quiet_weekdays(new: pd.Series) -> Iterator[str]:
+    # With ten a day on average, a zero is no accident.
+    busy = new[new.rolling(7, center=True).mean() >= 10]
+    zeros = (busy == 0).groupby(busy.index.day_name(), sort=False).agg(["sum", "mean"])
+    quiet = zeros.index[(zeros["sum"] >= 3) & (zeros["mean"] >= 0.25)]
+    if len(quiet):
+        days = [day for day in _WEEKDAYS if day in quiet]
+        yield f"often nothing new on {', '.join(days)}, so later reports cover those days."
+
+
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")

@@ -1,0 +1,209 @@
+"""Paper 4: an SEIRS epidemic with two delays, caught only in the places that people visit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epinb.errors import InputError
+from epinb.models import places_theory as theory
+from epinb.models.parameters import worded
+from epinb.models.places_checks import checked_parameters
+from epinb.models.places_equations import converged
+from epinb.models.places_history import Arrivals, Cohorts, GivenHistory, History, merged
+from epinb.models.places_rates import Array, Rates, rates_of
+from epinb.models.places_scheme import semi_implicit
+from epinb.validation import fits_in_memory, positive, whole
+
+_COLUMNS = pd.Index(["susceptible", "exposed", "infectious", "recovered", "total", "log_infected"])
+
+
+@worded
+@dataclass(frozen=True)
+class PlacesSEIRS:
+    """SEIRS with places, equations (2.3)-(2.12) of Pertsev and Loginov (2024).
+
+    People are at home, where nobody is infected, or in one of m places. Rates are per day. The
+    defaults are Experiment 3 with eight equally popular places.
+
+    Parameters
+    ----------
+    shares : sequence of float
+        α, the share of visits that goes to each place. They sum to 1.
+    contact_rate : float or sequence of float
+        γ, infections a day for each susceptible-infectious pair in a place; one, or one a place.
+    visit_rate : float
+        ρ, the rate at which a person at home sets out on a visit.
+    leave_rate : float or sequence of float
+        μ, the rate at which a visitor goes home; one, or one a place.
+    latent_days : float
+        ω_E, the days from infection to becoming infectious.
+    immune_days : float
+        ω_R, the days from isolation to becoming susceptible again.
+    initial_infectious : float
+        I₀⁽⁰⁾ in (5.4), the infectious people at home on day 0.
+    arrival_days : float
+        τ_R in (5.4), the days over which their number rose to that from zero.
+    isolation_rate : float
+        η, the rate at which an infectious person at home is isolated or recovers.
+    inflow : float or callable
+        f, new susceptible people a day: a number, or a function of the day. The equilibrium, and
+        all that rests on it, takes its value on day 0.
+    death_rate : float
+        λ_S, the rate of dying or moving away.
+    infectious_shares, infectious_visit_rate, infectious_leave_rate : optional
+        β, ρ_I and ν, if the infectious do not behave as the susceptible do.
+    exposed_death_rate, infectious_death_rate, recovered_death_rate : float, optional
+        λ_E, λ_I and λ_R, if they differ from `death_rate`.
+    history : pair of sequences, or callable, optional
+        (2.9) and (2.10), in place of the equilibrium and the arrivals (5.1)-(5.4). It is
+        ``(susceptible, infectious)``, each m + 1 numbers with home first, or a function of
+        ``t <= 0`` that returns them. The exposed and recovered follow from (2.11) and (2.12).
+    breaks : sequence of float
+        Days on which `inflow` or `history` has a jump or a kink.
+
+    Examples
+    --------
+    >>> model = PlacesSEIRS(shares=[1])
+    >>> round(model.spread_coefficient(), 4), round(model.reproduction_number(), 1)
+    (1.4286, 52.7)
+    """
+
+    shares: Sequence[float] = (0.125,) * 8
+    _: KW_ONLY
+    contact_rate: float | Sequence[float] = 0.815e-6
+    visit_rate: float = 24.0
+    leave_rate: float | Sequence[float] = 3.0
+    latent_days: float = 5.0
+    immune_days: float = 60.0
+    initial_infectious: float = 25.0
+    arrival_days: float = 2.0
+    isolation_rate: float = 0.2
+    inflow: float | Callable[[float], float] = 100.0
+    death_rate: float = 5.48e-5
+    infectious_shares: Sequence[float] | None = None
+    infectious_visit_rate: float | None = None
+    infectious_leave_rate: float | Sequence[float] | None = None
+    exposed_death_rate: float | None = None
+    infectious_death_rate: float | None = None
+    recovered_death_rate: float | None = None
+    history: Cohorts | Callable[[float], Cohorts] | None = None
+    breaks: Sequence[float] = ()
+
+    def __post_init__(self) -> None:
+        for name, value in checked_parameters(vars(self)).items():
+            object.__setattr__(self, name, value)
+        if self._rates.isolation + self._rates.infectious_death == 0:
+            raise InputError("Nobody would ever stop being infectious: give isolation_rate > 0.")
+
+    def simulate(
+        self,
+        days: int = 400,
+        step: float | None = None,
+        *,
+        by_place: bool = False,
+        rtol: float = 1e-6,
+    ) -> pd.DataFrame:
+        """Run the model from day 0 to `days`.
+
+        Parameters
+        ----------
+        days
+            The last day.
+        step
+            Run the paper's semi-implicit scheme with this step (it uses 0.001 day), which must
+            divide a day and both delays. By default the solution is converged.
+        by_place
+            Add ``susceptible_0``, ``infectious_0`` (at home), ``susceptible_1`` and so on.
+        rtol
+            The relative tolerance of a converged run.
+
+        Returns
+        -------
+        DataFrame
+            A row for each whole ``day``. ``susceptible``, ``exposed``, ``infectious``,
+            ``recovered`` and ``total`` count people; ``log_infected`` is J of (6.1),
+            log₁₀(exposed + infectious + 1).
+        """
+        days, size = whole("days", days, least=1), len(self.shares) + 1
+        width = 2 * size + 2 if by_place or step is None else 4
+        fits_in_memory(2.0 * days * (width + 6), "Simulate fewer days or places.")
+        cohorts = np.array([0, size, 2 * size, 2 * size + 1])
+        run = self._rates, self.inflow, self._history(), days
+        if step is None:
+            states = converged(*run, self.breaks, rtol)
+        else:
+            groups = np.arange(width) if by_place else cohorts
+            states = semi_implicit(*run, positive("step", step), groups)
+
+        s, i, e, r = (states if width == 4 else np.add.reduceat(states, cohorts, axis=1)).T
+        values = np.column_stack([s, e, i, r, s + e + i + r, np.log10(np.maximum(e + i, 0) + 1)])
+        columns = _COLUMNS.copy()
+        if by_place:
+            names = [f"{name}_{k}" for name in ("susceptible", "infectious") for k in range(size)]
+            values, columns = np.hstack([values, states[:, :-2]]), columns.append(pd.Index(names))
+        return pd.DataFrame(values, pd.RangeIndex(days + 1, name="day"), columns, copy=False)
+
+    def equilibrium(self) -> Array:
+        """S* of (4.3): the people at home, then in each place, when nobody is infected."""
+        return theory.equilibrium(self._rates)
+
+    def local_spread(self) -> Array:
+        """Each place's term of the spread coefficient, (6.3)."""
+        return theory.local_spread(self._rates)
+
+    def spread_coefficient(self) -> float:
+        """The paper's R̂₀, (4.14). Infection spreads if it exceeds 1, but it counts no cases."""
+        return float(self.local_spread().sum())
+
+    def reproduction_number(self) -> float:
+        """The next-generation number: cases that one case causes. It is 1 where R̂₀ is 1."""
+        return theory.reproduction_number(self._rates)
+
+    def bounds(self, days: int = 400) -> pd.DataFrame:
+        """``lower`` and ``upper`` bounds (3.11) on the total; exact if all death rates agree."""
+        days, population = whole("days", days, least=1), self._history().start.sum()
+        fits_in_memory(8.0 * days, "Ask for fewer days.")
+        sides = theory.bounds(self._rates, self.inflow, population, days, self.breaks)
+        return pd.DataFrame(sides, pd.RangeIndex(days + 1, name="day"), ["lower", "upper"])
+
+    def equivalent_contact_rate(self) -> float:
+        """Σ αβγ, at which one place has this model's R̂₀ and early growth."""
+        return theory.equivalent_contact_rate(self._rates)
+
+    def reduced(self) -> "PlacesSEIRS":
+        """The model (4.29)-(4.37), which has one place and, given (4.24), the same totals."""
+        rates, contact_rate = self._rates, self.equivalent_contact_rate()
+        if not theory.balanced(rates):
+            raise InputError(
+                "The model reduces exactly only if contact_rate times the share of the infectious "
+                "is the same in every place, (4.24). For an approximation, use shares=[1] and "
+                f"contact_rate={contact_rate:.6g}, the equivalent_contact_rate()."
+            )
+        past: Any = self.history
+
+        def merged_past(t: float) -> Cohorts:
+            return merged(past(t) if callable(past) else past, rates.infectious_shares)
+
+        return replace(
+            self,
+            shares=[1],
+            infectious_shares=None,
+            contact_rate=contact_rate,
+            leave_rate=rates.leave[0],
+            infectious_leave_rate=rates.infectious_leave[0],
+            history=None if past is None else merged_past,
+        )
+
+    @cached_property
+    def _rates(self) -> Rates:
+        return rates_of(vars(self))
+
+    def _history(self) -> History:
+        past: Any = self.history
+        if past is None:
+            return Arrivals(self._rates, self.initial_infectious, self.arrival_days)
+        return GivenHistory(self._rates, past if callable(past) else lambda _: past, self.breaks)

@@ -1,0 +1,72 @@
+"""Equations (2.3)-(2.8), and their converged solution."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from epinb.jit import compiled
+from epinb.models import places_rates as at
+from epinb.models.places_history import History
+from epinb.models.places_rates import Array, Rates, inflow_on
+from epinb.solver import solve_dde
+
+
+@compiled
+def slopes(t: float, y: Array, lagged: Array, p: Array) -> Array:
+    """The right-hand side. `lagged` is the state ω_E and ω_R ago; `p` is `Rates.packed()`."""
+    home = len(y) // 2 - 1  # y[0] is S at home, and y[home] is I at home
+    slope = np.empty(len(y))
+    infections = old_infections = susceptible_back = infectious_back = 0.0
+    for k in range(1, home):
+        place = at.SCALARS + at.PER_PLACE * (k - 1)
+        susceptible, infectious = y[k], y[home + k]
+        caught = p[place + at.GAMMA] * susceptible * infectious
+        s_back, i_back = p[place + at.MU] * susceptible, p[place + at.NU] * infectious
+        slope[k] = p[place + at.ALPHA_RHO] * y[0] - p[at.LAMBDA_S] * susceptible - s_back - caught
+        slope[home + k] = p[place + at.BETA_RHO] * y[home] - p[at.LAMBDA_I] * infectious - i_back
+        infections += caught
+        old_infections += p[place + at.GAMMA] * lagged[0, k] * lagged[0, home + k]
+        susceptible_back += s_back
+        infectious_back += i_back
+
+    onset = p[at.SURVIVE_E] * old_infections
+    waning = p[at.SURVIVE_R] * p[at.ETA] * lagged[1, home]
+    isolated = p[at.ETA] * y[home]
+    slope[0] = p[at.INFLOW] + susceptible_back - (p[at.LAMBDA_S] + p[at.RHO_S]) * y[0] + waning
+    slope[home] = infectious_back + onset - (p[at.LAMBDA_I] + p[at.RHO_I]) * y[home] - isolated
+    slope[-2] = infections - p[at.LAMBDA_E] * y[-2] - onset
+    slope[-1] = isolated - p[at.LAMBDA_R] * y[-1] - waning
+    return slope
+
+
+def converged(
+    rates: Rates,
+    inflow: float | Callable[[float], float],
+    history: History,
+    days: int,
+    breaks: Sequence[float],
+    rtol: float,
+) -> Array:
+    """The state on each whole day."""
+
+    def with_varying_inflow(t: float, y: Array, lagged: Array, p: Array) -> Array:
+        p[at.INFLOW] = inflow_on(inflow, t)
+        return slopes(t, y, lagged, p)
+
+    rhs: Any = with_varying_inflow if callable(inflow) else slopes
+    states = solve_dde(
+        rhs,
+        (0, days),
+        history,
+        lags=[rates.latent_days, rates.immune_days],
+        y0=history.start,
+        breaks=[*history.breaks, *breaks],
+        rtol=rtol,
+        # Infection can regrow from far less than one person, so follow it in relative terms.
+        atol=1e-20,
+        parameters=rates.packed(),
+        times=np.arange(days + 1),
+    ).y
+    # E and R are differences of large sums, so an empty cohort can come out just below zero.
+    return np.maximum(states, 0, out=states)

@@ -1,0 +1,90 @@
+"""The paper's semi-implicit Euler scheme (section 5): gains at the old time, losses at the new."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epinb.errors import SolverError
+from epinb.jit import compiled
+from epinb.models import places_rates as at
+from epinb.models.places_history import History
+from epinb.models.places_rates import Array, Rates, inflow_on
+from epinb.validation import fits_in_memory, steps_in
+
+
+@compiled
+def _advance(
+    y: Array, p: Array, h: float, inflows: Array, infected: Array, isolating: Array, done: int
+) -> None:
+    """Take one step for each of `inflows`, after `done` steps, changing `y` in place.
+
+    Only two sums are ever needed from the past. `infected` and `isolating` are rings that hold
+    them for one delay: each step reads the oldest value and writes the newest over it.
+    """
+    home = len(y) // 2 - 1
+    s_home, i_home, exposed, recovered = y[0], y[home], y[-2], y[-1]
+    latent, immune = done % len(infected), done % len(isolating)
+    for inflow in inflows:
+        infections = susceptible_back = infectious_back = 0.0
+        for k in range(1, home):
+            place = at.SCALARS + at.PER_PLACE * (k - 1)
+            susceptible, infectious = y[k], y[home + k]
+            force, mu, nu = p[place + at.GAMMA] * infectious, p[place + at.MU], p[place + at.NU]
+            infections += force * susceptible
+            susceptible_back += mu * susceptible
+            infectious_back += nu * infectious
+            susceptible += h * s_home * p[place + at.ALPHA_RHO]
+            infectious += h * i_home * p[place + at.BETA_RHO]
+            y[k] = susceptible / (1 + h * (p[at.LAMBDA_S] + mu + force))
+            y[home + k] = infectious / (1 + h * (p[at.LAMBDA_I] + nu))
+
+        onset, waning = p[at.SURVIVE_E] * infected[latent], p[at.SURVIVE_R] * isolating[immune]
+        isolated = p[at.ETA] * i_home
+        infected[latent], isolating[immune] = infections, isolated
+        latent = latent + 1 if latent + 1 < len(infected) else 0
+        immune = immune + 1 if immune + 1 < len(isolating) else 0
+
+        s_home += h * (inflow + susceptible_back + waning)
+        s_home /= 1 + h * (p[at.LAMBDA_S] + p[at.RHO_S])
+        i_home += h * (infectious_back + onset)
+        i_home /= 1 + h * (p[at.LAMBDA_I] + p[at.RHO_I] + p[at.ETA])
+        exposed = (exposed + h * (infections - onset)) / (1 + h * p[at.LAMBDA_E])
+        recovered = (recovered + h * (isolated - waning)) / (1 + h * p[at.LAMBDA_R])
+    y[0], y[home], y[-2], y[-1] = s_home, i_home, exposed, recovered
+
+
+def semi_implicit(
+    rates: Rates,
+    inflow: float | Callable[[float], float],
+    history: History,
+    days: int,
+    step: float,
+    groups: NDArray[np.intp],
+) -> Array:
+    """The state on each whole day, added up over the stretches that start at `groups`."""
+    latent = steps_in("latent_days", rates.latent_days, step)
+    immune = steps_in("immune_days", rates.immune_days, step)
+    daily = steps_in("a day", 1, step)
+    # A delay longer than the run never comes round to a computed value.
+    rings = min(latent, days * daily), min(immune, days * daily)
+    fits_in_memory(3.0 * sum(rings) + daily, "Use a longer step.")
+    infected = history.infections((np.arange(rings[0]) - float(latent)) * step)
+    isolating = history.infectious_at_home((np.arange(rings[1]) - float(immune)) * step)
+    isolating *= rates.isolation
+
+    y, p, inflows = history.start.copy(), rates.packed(), np.full(daily, rates.inflow)
+    result = np.empty((days + 1, len(groups)))
+    np.add.reduceat(y, groups, out=result[0])
+    with np.errstate(all="ignore"):
+        for day in range(days):
+            if callable(inflow):
+                inflows[:] = [inflow_on(inflow, day + j / daily) for j in range(daily)]
+            _advance(y, p, step, inflows, infected, isolating, day * daily)
+            if not abs(y[0]) + abs(y[-2]) < 1e300:
+                raise SolverError(
+                    f"The scheme blew up by day {day + 1}: step={step:g} is too long for these "
+                    "rates. Use a shorter step, or leave step out for the converged solution."
+                )
+            np.add.reduceat(y, groups, out=result[day + 1])
+    return result

@@ -28,8 +28,6 @@ latex:
   latex_documents:
     targetname: epinb.tex
 
-bibtex_bibfiles: [references.bib]
-
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
@@ -42,6 +40,5 @@ sphinx:
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     toc_object_entries_show_parents: hide
-    bibtex_default_style: plain
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

@@ -15,18 +15,21 @@ from epinb.solver import solve_dde
 @compiled
 def slopes(t: float, y: Array, lagged: Array, p: Array) -> Array:
     """The right-hand side. `lagged` is the state ω_E and ω_R ago; `p` is `Rates.packed()`."""
-    home = len(y) // 2 - 1  # y[0] is S at home, and y[home] is I at home
-    slope = np.empty(len(y))
+    places, slope = len(y) // 2 - 2, np.empty(len(y))
+    home = places + 1  # y[0] is S at home, and y[home] is I at home
+    alpha_rho, beta_rho, gamma, mu, nu = p[at.SCALARS :].reshape((at.PER_PLACE, places))
+    s_out, i_out, s_old, i_old = y[1:], y[home + 1 :], lagged[0, 1:], lagged[0, home + 1 :]
+    s_slope, i_slope = slope[1:], slope[home + 1 :]
+    s_home, i_home, s_death, i_death = y[0], y[home], p[at.LAMBDA_S], p[at.LAMBDA_I]
     infections = old_infections = susceptible_back = infectious_back = 0.0
-    for k in range(1, home):
-        place = at.SCALARS + at.PER_PLACE * (k - 1)
-        susceptible, infectious = y[k], y[home + k]
-        caught = p[place + at.GAMMA] * susceptible * infectious
-        s_back, i_back = p[place + at.MU] * susceptible, p[place + at.NU] * infectious
-        slope[k] = p[place + at.ALPHA_RHO] * y[0] - p[at.LAMBDA_S] * susceptible - s_back - caught
-        slope[home + k] = p[place + at.BETA_RHO] * y[home] - p[at.LAMBDA_I] * infectious - i_back
+    for k in range(places):
+        susceptible, infectious = s_out[k], i_out[k]
+        caught = gamma[k] * susceptible * infectious
+        s_back, i_back = mu[k] * susceptible, nu[k] * infectious
+        s_slope[k] = alpha_rho[k] * s_home - s_death * susceptible - s_back - caught
+        i_slope[k] = beta_rho[k] * i_home - i_death * infectious - i_back
         infections += caught
-        old_infections += p[place + at.GAMMA] * lagged[0, k] * lagged[0, home + k]
+        old_infections += gamma[k] * s_old[k] * i_old[k]
         susceptible_back += s_back
         infectious_back += i_back
 

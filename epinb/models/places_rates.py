@@ -39,7 +39,7 @@ class Rates(NamedTuple):
         return float(np.exp(-self.recovered_death * self.immune_days))
 
     def packed(self) -> Array:
-        """One flat array for compiled code: `SCALARS` numbers, then five for each place."""
+        """One flat array for compiled code: `SCALARS` numbers, then five rows by place."""
         scalars = (
             *(self.inflow, self.visit, self.infectious_visit, self.isolation),
             *(self.death, self.exposed_death, self.infectious_death, self.recovered_death),
@@ -49,10 +49,10 @@ class Rates(NamedTuple):
             *(self.shares * self.visit, self.infectious_shares * self.infectious_visit),
             *(self.contact, self.leave, self.infectious_leave),
         )
-        return np.concatenate([scalars, np.column_stack(places).ravel()])
+        return np.concatenate([scalars, *places])
 
 
-# Positions in the packed array, and within each place's five numbers.
+# Positions of the packed array's numbers, and of its rows.
 INFLOW, RHO_S, RHO_I, ETA, LAMBDA_S, LAMBDA_E, LAMBDA_I, LAMBDA_R, SURVIVE_E, SURVIVE_R = range(10)
 ALPHA_RHO, BETA_RHO, GAMMA, MU, NU = range(5)
 SCALARS, PER_PLACE = 10, 5

@@ -22,22 +22,28 @@ def _advance(
     Only two sums are ever needed from the past. `infected` and `isolating` are rings that hold
     them for one delay: each step reads the oldest value and writes the newest over it.
     """
-    home = len(y) // 2 - 1
-    s_home, i_home, exposed, recovered = y[0], y[home], y[-2], y[-1]
+    places = len(y) // 2 - 2
+    s_out, i_out = y[1 : places + 1], y[places + 2 : -2]
+    s_home, i_home, exposed, recovered = y[0], y[places + 1], y[-2], y[-1]
+    alpha_rho, beta_rho, gamma, mu, nu = p[at.SCALARS :].reshape((at.PER_PLACE, places))
+    # Dividing is slow, so every divisor that never changes is inverted once.
+    s_out_divisor = 1 + h * (p[at.LAMBDA_S] + mu)
+    i_out_kept = 1 / (1 + h * (p[at.LAMBDA_I] + nu))
+    s_home_kept = 1 / (1 + h * (p[at.LAMBDA_S] + p[at.RHO_S]))
+    i_home_kept = 1 / (1 + h * (p[at.LAMBDA_I] + p[at.RHO_I] + p[at.ETA]))
+    e_kept, r_kept = 1 / (1 + h * p[at.LAMBDA_E]), 1 / (1 + h * p[at.LAMBDA_R])
+
     latent, immune = done % len(infected), done % len(isolating)
     for inflow in inflows:
         infections = susceptible_back = infectious_back = 0.0
-        for k in range(1, home):
-            place = at.SCALARS + at.PER_PLACE * (k - 1)
-            susceptible, infectious = y[k], y[home + k]
-            force, mu, nu = p[place + at.GAMMA] * infectious, p[place + at.MU], p[place + at.NU]
+        for k in range(places):
+            susceptible, infectious = s_out[k], i_out[k]
+            force = gamma[k] * infectious
             infections += force * susceptible
-            susceptible_back += mu * susceptible
-            infectious_back += nu * infectious
-            susceptible += h * s_home * p[place + at.ALPHA_RHO]
-            infectious += h * i_home * p[place + at.BETA_RHO]
-            y[k] = susceptible / (1 + h * (p[at.LAMBDA_S] + mu + force))
-            y[home + k] = infectious / (1 + h * (p[at.LAMBDA_I] + nu))
+            susceptible_back += mu[k] * susceptible
+            infectious_back += nu[k] * infectious
+            s_out[k] = (susceptible + h * s_home * alpha_rho[k]) / (s_out_divisor[k] + h * force)
+            i_out[k] = (infectious + h * i_home * beta_rho[k]) * i_out_kept[k]
 
         onset, waning = p[at.SURVIVE_E] * infected[latent], p[at.SURVIVE_R] * isolating[immune]
         isolated = p[at.ETA] * i_home
@@ -45,13 +51,11 @@ def _advance(
         latent = latent + 1 if latent + 1 < len(infected) else 0
         immune = immune + 1 if immune + 1 < len(isolating) else 0
 
-        s_home += h * (inflow + susceptible_back + waning)
-        s_home /= 1 + h * (p[at.LAMBDA_S] + p[at.RHO_S])
-        i_home += h * (infectious_back + onset)
-        i_home /= 1 + h * (p[at.LAMBDA_I] + p[at.RHO_I] + p[at.ETA])
-        exposed = (exposed + h * (infections - onset)) / (1 + h * p[at.LAMBDA_E])
-        recovered = (recovered + h * (isolated - waning)) / (1 + h * p[at.LAMBDA_R])
-    y[0], y[home], y[-2], y[-1] = s_home, i_home, exposed, recovered
+        s_home = (s_home + h * (inflow + susceptible_back + waning)) * s_home_kept
+        i_home = (i_home + h * (infectious_back + onset)) * i_home_kept
+        exposed = (exposed + h * (infections - onset)) * e_kept
+        recovered = (recovered + h * (isolated - waning)) * r_kept
+    y[0], y[places + 1], y[-2], y[-1] = s_home, i_home, exposed, recovered
 
 
 def semi_implicit(

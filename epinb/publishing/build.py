@@ -6,6 +6,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import nbformat
 from nbformat import NotebookNode
@@ -14,6 +15,7 @@ from epinb.data.jhu import jhu_files
 from epinb.errors import DataUnavailableError, EpinbError
 from epinb.publishing import cells
 from epinb.publishing.execution import execute
+from epinb.publishing.extension import EXECUTED_VARIABLE
 from epinb.publishing.handouts import handout_files, write_files
 from epinb.publishing.project import Project
 
@@ -59,6 +61,7 @@ def _prepare(project: Project, stored: bool) -> dict[Path, NotebookNode]:
                 notebooks[path] = notebook
     folder = project.output / "executed"
     shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True, exist_ok=True)
     for path, notebook in notebooks.items():
         target = folder / path.relative_to(project.book)
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -81,22 +84,26 @@ def _runnable(notebooks: dict[Path, NotebookNode]) -> list[Path]:
 
 
 def _sphinx(project: Project, builder: str) -> Path:
-    """Run Jupyter Book from a clean slate, with warnings as errors."""
-    folder = project.output / builder
-    for stale in (folder, project.output / ".doctrees"):
-        shutil.rmtree(stale, ignore_errors=True)
+    """Run Jupyter Book from a clean slate, with warnings as errors.
+
+    It works in a staging folder, so that a failed build leaves the last good one in place.
+    """
     print("Building the pages", flush=True)
     program = "from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-X", "utf8", "-c", program, "build", str(project.book)]
-    command += ["--config", str(project.root / "_config.yml"), "--path-output", str(project.root)]
+    command += ["--config", str(project.root / "_config.yml")]
     command += ["--toc", str(project.root / "_toc.yml"), "--builder", builder]
-    result = subprocess.run(
-        [*command, "--warningiserror", "--keep-going", "--quiet"],
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
-    if result.returncode:
-        problems = result.stderr.partition("Traceback (most recent call last)")[0].strip()
-        raise EpinbError(f"The build failed; warnings count as errors.\n{problems or result.stderr}")
-    return folder
+    with TemporaryDirectory(prefix="staging-", dir=project.output) as staging:
+        result = subprocess.run(
+            [*command, "--path-output", staging, "--warningiserror", "--keep-going", "--quiet"],
+            env={**os.environ, EXECUTED_VARIABLE: str(project.output / "executed")},
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+        )
+        if result.returncode:
+            problems = result.stderr.partition("Traceback (most recent call last)")[0].strip()
+            details = problems or result.stderr
+            raise EpinbError(f"The build failed; warnings count as errors.\n{details}")
+        shutil.rmtree(project.output / builder, ignore_errors=True)
+        return Path(staging, "_build", builder).rename(project.output / builder)

@@ -1,5 +1,6 @@
 """The Sphinx extension behind the site and the PDF."""
 
+import os
 import shutil
 from importlib.resources import files
 from pathlib import Path
@@ -14,6 +15,9 @@ from epinb.papers.ledger import Verdict
 from epinb.publishing import cells, latex
 from epinb.publishing.pages import page
 
+# Names the folder of freshly run notebooks. Without it, pages show the stored outputs.
+EXECUTED_VARIABLE = "EPINB_EXECUTED"
+
 _ASSETS = Path(__file__).with_name("assets")
 
 
@@ -21,8 +25,7 @@ def _lay_out_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
     name = f"{docname}.ipynb"
     if not Path(app.srcdir, name).is_file():
         return
-    executed = Path(app.outdir).parent / "executed" / name
-    notebook = cells.read(executed if executed.is_file() else Path(app.srcdir, name))
+    notebook = cells.read(Path(os.environ.get(EXECUTED_VARIABLE, app.srcdir), name))
     handout = Path(name).stem if Path(name).parent == Path("chapters") else None
     source[0] = nbformat.writes(
         page(notebook, printed=app.builder.format == "latex", handout=handout)

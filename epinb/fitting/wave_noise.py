@@ -1,0 +1,76 @@
+"""What noise does to a fit of waves: how many waves it justifies, and how far it moves them.
+
+Noise enters through each day's new cases and then stays in the cumulative count, so neighbouring
+residuals are almost equal. Everything here therefore starts from the residual's increments.
+"""
+
+import numpy as np
+
+from epinb.fitting.wave_search import problem_for
+from epinb.fitting.wave_series import Reports
+from epinb.fitting.wave_solver import Floats, curves, derivatives, descend
+
+GOOD_ENOUGH = 0.001  # an error, as a share of the rise in the data, that needs no further wave
+NOISE_MARGIN = 4.0  # noise alone seldom leaves this many times its expected sum of squares
+MOST_NOISE = 0.5  # beyond Poisson noise, as a share of a report's new counts
+
+
+def explains(waves: Floats, data: Reports) -> bool:
+    """Whether the misfit is negligible, or no more than the noise in the counts would leave."""
+    days, week = data.days, _reports_a_week(data.days)
+    fitted = curves(waves, days).sum(axis=0)
+    residual = data.counts - fitted
+    # A weekly mean hides the saw-tooth of weekend reporting, which no wave should chase.
+    smooth = np.convolve(residual, np.ones(week) / week, mode="valid")
+    misfit = float(np.mean(smooth**2))
+    if misfit <= GOOD_ENOUGH**2:
+        return True
+    # An error on day j lifts every later count; the fit absorbs the part along its Jacobian.
+    absorbed = np.cumsum(_basis(waves, days)[::-1], axis=0)[::-1]
+    left = np.arange(len(days), 0, -1) - (absorbed**2).sum(axis=1)
+    measured = _variances(np.diff(residual), week) @ left[1:]
+    # Counts released in batches look like boundless noise, which would excuse any misfit.
+    new = np.diff(fitted)
+    plausible = (new / data.scale + (MOST_NOISE * new) ** 2) @ left[1:]
+    return bool(misfit <= NOISE_MARGIN * min(measured, plausible) / len(days))
+
+
+def resampled(waves: Floats, days: Floats, counts: Floats, draws: int, seed: int) -> Floats:
+    """Refit `draws` imitations of the data, by a wild bootstrap: an array [draw, wave, number]."""
+    random = np.random.default_rng(seed)
+    week = _reports_a_week(days)
+    fitted = curves(waves, days).sum(axis=0)
+    errors = np.diff(counts - fitted)
+    basis = _basis(waves, days)
+    leverage = (np.diff(basis, axis=0) * np.cumsum(basis[::-1], axis=0)[::-1][1:]).sum(axis=1)
+    problem = problem_for(days, counts, len(waves) - 1)
+    refits = np.empty((draws, *waves.shape))
+    for draw in range(draws):
+        block = (np.arange(len(errors)) + draw) // week
+        block -= block[0]
+        # The fit has absorbed part of each week's error: give it back.
+        restored = 1 / (1 - np.bincount(block, leverage).clip(0, 0.75))
+        noise = errors * (restored * random.standard_normal(len(restored)))[block]
+        imitation = fitted + np.concatenate([[0.0], np.cumsum(noise)])
+        refits[draw], _ = descend(waves, problem._replace(targets=imitation), 30, 1e-5)
+    return refits
+
+
+def _reports_a_week(days: Floats) -> int:
+    """Seven for daily reports and one for weekly ones; fewer if the series is very short."""
+    return max(1, min(round(7 / float(np.median(np.diff(days)))), len(days) // 4))
+
+
+def _basis(waves: Floats, days: Floats) -> Floats:
+    """Orthonormal columns that span the small changes which the fit can make to its curve."""
+    jacobian = derivatives(waves[1:], days).reshape(-1, len(days)).T
+    jacobian /= np.linalg.norm(jacobian, axis=0) + 1e-300
+    basis, singular, _ = np.linalg.svd(jacobian, full_matrices=False)
+    return basis[:, singular > 1e-8 * singular[0]]
+
+
+def _variances(errors: Floats, week: int) -> Floats:
+    """Each report's noise, from differences that cancel smooth misfit and weekday patterns."""
+    weekly = errors[week:] - errors[:-week]
+    squares = np.diff(weekly) ** 2 / (4 if week > 1 else 6)
+    return np.pad(squares, ((week + 1) // 2, (week + 2) // 2), mode="edge")

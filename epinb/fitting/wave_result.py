@@ -1,0 +1,186 @@
+"""A fitted sum of waves: its curves, its table of waves and their uncertainty."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epinb.errors import InputError
+from epinb.fitting import wave_noise
+from epinb.fitting.wave_search import FASTEST, SMALLEST, holding
+from epinb.fitting.wave_series import Reports, as_index
+from epinb.fitting.wave_solver import RATE, SIZE, TIMING, Floats, curves
+from epinb.validation import finite, fits_in_memory, positive, whole
+
+# A wave peaks at half its size. It is identified once the data reach this far to either side.
+_PEAK_MARGIN = 0.1
+_PEAK_LAG = 0.5  # days from a wave's timing to its day with most new counts
+_NEGLIGIBLE = 1e-5  # a share of the rise in the data
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WaveFit:
+    """The result of ``fit_waves``.
+
+    Attributes
+    ----------
+    observed : Series
+        The cumulative counts that were fitted.
+    """
+
+    observed: pd.Series
+    _data: Reports
+    _waves: Floats  # as the solver has them; row 0 is the baseline
+
+    def __repr__(self) -> str:
+        return f"WaveFit({len(self._waves) - 1} waves, rmse={self.rmse:,.4g})"
+
+    @cached_property
+    def fitted(self) -> pd.Series:
+        """The fitted cumulative counts, equation (11), on the index of the input."""
+        return self.predict(self.observed.index).set_axis(self.observed.index)
+
+    @cached_property
+    def rmse(self) -> float:
+        """The root-mean-square error over the reported rows, in people."""
+        residual = curves(self._waves, self._data.days).sum(axis=0) - self._data.counts
+        return self._data.scale * math.sqrt(np.mean(residual**2))
+
+    @property
+    def baseline(self) -> float:
+        """People counted in waves that were over before the data begin."""
+        return round(self._data.scale * (math.exp(self._waves[0, SIZE]) - SMALLEST), 9)
+
+    @property
+    def final_total(self) -> float:
+        """The count once every fitted wave has ended: a guess unless all are identified."""
+        return self.baseline + float(self.waves["final_size"].sum())
+
+    @property
+    def left_out(self) -> pd.Index:
+        """Rows taken for slips: a zero after a positive count, or a blip that is soon undone."""
+        return self._data.left_out
+
+    @cached_property
+    def waves(self) -> pd.DataFrame:
+        """A row for each wave, numbered from 1 in order of time.
+
+        ``final_size`` is ȳ of (2), in people. ``peak_date`` is the day with most new counts: a
+        date, or a day number if the input had those. ``growth`` is α of (1), a factor for each
+        12 hours, and ``capacity`` is N, in people. ``doubling_days`` holds early in the wave.
+        ``identified`` says whether the data reach clearly past the peak on both sides; if not,
+        the size, peak and capacity are guesses, and ``status`` says why.
+        """
+        numbers = self._quantities(self._waves[1:])
+        first, last = curves(self._waves[1:], self._data.days[[0, -1]]).T * self._data.scale
+        sizes = numbers["final_size"]
+        doubts = {
+            "too small to matter": last - first < _NEGLIGIBLE * self._data.scale,
+            "not past its peak": last / sizes < 0.5 + _PEAK_MARGIN,
+            "peaked before the data": first / sizes > 0.5 - _PEAK_MARGIN,
+            "a jump in reporting": self._waves[1:, RATE] > math.log(FASTEST) - 1e-9,
+        }
+        status = np.select(list(doubts.values()), list(doubts), "peaked")
+        return pd.DataFrame(numbers, index=self._numbering).assign(
+            peak_date=self._data.clock.labels(numbers["peak_date"]),
+            identified=status == "peaked",
+            status=status,
+        )
+
+    def predict(self, index: Any) -> pd.Series:
+        """Cumulative counts at any dates or day numbers, past or future."""
+        labels = as_index(index)
+        total = curves(self._waves, self._data.clock.days(labels)).sum(axis=0)
+        return pd.Series(self._data.scale * total, index=labels, name=self.observed.name)
+
+    def components(self, index: Any = None) -> pd.DataFrame:
+        """Each wave's cumulative counts, equation (10), by default on the index of the input."""
+        labels = as_index(self.observed.index if index is None else index)
+        each = curves(self._waves[1:], self._data.clock.days(labels))
+        return pd.DataFrame(self._data.scale * each.T, index=labels, columns=self._numbering)
+
+    def intervals(self, level: float = 0.95, draws: int = 200, seed: int = 0) -> pd.DataFrame:
+        """Bootstrap intervals, given the number of waves.
+
+        Parameters
+        ----------
+        level
+            The share of outbreaks for which an interval should hold the true value.
+        draws
+            How many imitations of the data to refit.
+        seed
+            The same seed gives the same intervals.
+
+        Returns
+        -------
+        DataFrame
+            The rows of ``waves``, with columns such as ``final_size_low`` and ``final_size_high``
+            for ``final_size``, ``peak_date``, ``growth``, ``capacity`` and ``doubling_days``.
+            For a wave that is not identified they understate the doubt.
+        """
+        if not 0 < finite("level", level) < 1:
+            raise InputError(f"level must lie between 0 and 1, as in 0.95, not {level:g}.")
+        draws, seed = whole("draws", draws, least=20), whole("seed", seed)
+        fits_in_memory(20.0 * draws * self._waves.size, "Use fewer draws.")
+        refits = wave_noise.resampled(self._waves, self._data.days, self._data.counts, draws, seed)[
+            :, 1:
+        ]
+        estimates = self._quantities(self._waves[1:])
+        columns = {}
+        for name, values in self._quantities(refits.reshape(-1, 3)).items():
+            tails = [(1 - level) / 2, (1 + level) / 2]
+            low, high = np.quantile(values.reshape(draws, -1), tails, axis=0, method="weibull")
+            low, high = np.minimum(low, estimates[name]), np.maximum(high, estimates[name])
+            if name == "peak_date":
+                low, high = (
+                    self._data.clock.labels(np.floor(low)),
+                    self._data.clock.labels(np.ceil(high)),
+                )
+            columns |= {f"{name}_low": low, f"{name}_high": high}
+        return pd.DataFrame(columns, index=self._numbering)
+
+    def refit(
+        self,
+        final_sizes: Mapping[int, float] | None = None,
+        peak_dates: Mapping[int, Any] | None = None,
+    ) -> "WaveFit":
+        """The best nearby fit in which the numbered waves have the given sizes or peaks.
+
+        If ``rmse`` barely grows, the data cannot tell those values from the fitted ones.
+        """
+        held = {}
+        for wave, size in (final_sizes or {}).items():
+            share = positive("A final size", size) / self._data.scale
+            held[self._number(wave), SIZE] = math.log(share)
+        for wave, peak in (peak_dates or {}).items():
+            held[self._number(wave), TIMING] = self._data.clock.days(as_index(peak))[0] - _PEAK_LAG
+        return replace(self, _waves=holding(self._waves, held, self._data.days, self._data.counts))
+
+    def _number(self, wave: int) -> int:
+        if wave not in self._numbering:
+            raise InputError(f"There is no wave {wave!r}: choose from 1 to {len(self._numbering)}.")
+        return int(wave)
+
+    @property
+    def _numbering(self) -> pd.Index:
+        return pd.RangeIndex(1, len(self._waves), name="wave")
+
+    def _quantities(self, waves: Floats) -> dict[str, Floats]:
+        size, rate = self._data.scale * np.exp(waves[:, SIZE]), np.exp(waves[:, RATE])
+        growth = np.exp(rate / 2)
+        return {
+            "final_size": size,
+            "peak_date": np.array([_peak_day(wave) for wave in waves]),
+            "growth": growth,
+            "capacity": size * growth / (growth - 1),
+            "doubling_days": math.log(2) / rate,
+        }
+
+
+def _peak_day(wave: Floats) -> float:
+    days = np.round(wave[TIMING]) + np.arange(-4.0, 5.0)
+    return float(days[1 + np.diff(curves(wave[None], days)[0]).argmax()])

@@ -1,0 +1,206 @@
+"""Compiled least squares for sums of logistic waves, with exact derivatives of the map.
+
+A wave is three numbers: the logarithm of its final size, the logarithm of its early growth rate
+a day, and its timing: the day on which that early growth, unchecked, would reach the final size.
+The timing is close to the peak. Unlike (α, N, y₀), these barely depend on one another.
+
+SciPy's optimisers spend longer between two evaluations than an evaluation takes, and a fit needs
+thousands: hence a Levenberg-Marquardt loop of our own.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epinb.jit import compiled
+from epinb.models.logistic import increment
+
+Floats = NDArray[np.float64]
+
+SIZE, RATE, TIMING = range(3)
+
+# Below this share of its final size, two terms of a series give a wave to ten digits.
+_EARLY = math.log(1e-5)
+_NEGLIGIBLE = math.log(1e-14)
+_OVER = 1e-13
+_LOG_2 = 0.6931471805599453
+
+
+class Problem(NamedTuple):
+    """Row i asks that the sum over waves w of weights[w, i] * wave(days[i]) be targets[i]."""
+
+    days: Floats  # ascending multiples of half a day
+    targets: Floats
+    weights: Floats
+    ceilings: NDArray[np.bool_]  # rows whose sum may fall short of the target at no cost
+    lower: Floats  # bounds, a row a wave
+    upper: Floats
+
+
+@compiled
+def _exp(x: float) -> float:
+    """The exponential, to the same last bit everywhere; the systems' own libraries differ.
+
+    A search among local minima can turn a difference in the last bit into another fit.
+    """
+    twos = round(x / _LOG_2)
+    rest, power = x - twos * _LOG_2, 1.0
+    for term in range(13, 0, -1):
+        power = 1 + power * (rest * (1 / term))
+    return math.ldexp(power, twos)
+
+
+@compiled
+def trace(wave: Floats, days: Floats, out: Floats) -> None:
+    """Fill out[k] with the derivative of a wave by its k-th number; out[SIZE] is also its value."""
+    size, rate = _exp(wave[SIZE]), _exp(wave[RATE])
+    alpha = _exp(rate / 2)
+    day = math.floor(2 * (wave[TIMING] + _EARLY / rate)) / 2
+    share, by_rate, by_timing = _early(day, rate, alpha, wave[TIMING])
+    for i in range(len(days)):
+        if days[i] < day:
+            values = _early(days[i], rate, alpha, wave[TIMING])
+        else:
+            while day < days[i] and 1 - share > _OVER:
+                # Equation (3) for the share of the final size, and the chain rule.
+                room, slope = share * (1 - share), alpha - 2 * (alpha - 1) * share
+                by_rate = slope * by_rate + room * alpha * rate / 2
+                by_timing *= slope
+                share += increment(share, alpha, 1.0)
+                day += 0.5
+            values = (share, by_rate, by_timing)
+        out[SIZE, i] = size * values[0]
+        out[RATE, i] = size * values[1]
+        out[TIMING, i] = size * values[2]
+
+
+@compiled
+def _early(day: float, rate: float, alpha: float, timing: float) -> tuple[float, float, float]:
+    exponent = rate * (day - timing)
+    if exponent < _NEGLIGIBLE:
+        return 0.0, 0.0, 0.0
+    unchecked = _exp(exponent)
+    brake = unchecked * unchecked / alpha
+    slope = unchecked - 2 * brake
+    return unchecked - brake, slope * exponent + brake * rate / 2, -slope * rate
+
+
+@compiled
+def _misfit(waves: Floats, problem: Problem, residuals: Floats, jacobian: Floats) -> float:
+    days, targets, weights, ceilings, _, _ = problem
+    for i in range(len(days)):
+        residuals[i] = -targets[i]
+    for w in range(len(waves)):
+        block = jacobian[3 * w : 3 * w + 3]
+        trace(waves[w], days, block)
+        for k in range(3):
+            for i in range(len(days)):
+                block[k, i] *= weights[w, i]
+        for i in range(len(days)):
+            residuals[i] += block[SIZE, i]
+    squares = 0.0
+    for i in range(len(days)):
+        if ceilings[i] and residuals[i] < 0:
+            residuals[i] = 0.0
+            for p in range(len(jacobian)):
+                jacobian[p, i] = 0.0
+        squares += residuals[i] ** 2
+    return squares
+
+
+@compiled
+def _dot(a: Floats, b: Floats, count: int) -> float:
+    """Four running sums: fast, yet added in the same order on every machine, unlike BLAS."""
+    s0 = s1 = s2 = s3 = 0.0
+    for quarter in range(count // 4):
+        i = 4 * quarter
+        s0 += a[i] * b[i]
+        s1 += a[i + 1] * b[i + 1]
+        s2 += a[i + 2] * b[i + 2]
+        s3 += a[i + 3] * b[i + 3]
+    for i in range(count - count % 4, count):
+        s0 += a[i] * b[i]
+    return (s0 + s1) + (s2 + s3)
+
+
+@compiled
+def _cholesky_solve(matrix: Floats, added: Floats, right: Floats, step: Floats) -> None:
+    """Solve (matrix + diag(added)) step = right, reading the lower triangle."""
+    count = len(right)
+    factor = np.empty((count, count))
+    for p in range(count):
+        for q in range(p):
+            factor[p, q] = (matrix[p, q] - _dot(factor[p], factor[q], q)) / factor[q, q]
+        factor[p, p] = math.sqrt(matrix[p, p] + added[p] - _dot(factor[p], factor[p], p))
+        step[p] = (right[p] - _dot(factor[p], step, p)) / factor[p, p]
+    for p in range(count - 1, -1, -1):
+        step[p] /= factor[p, p]
+        for q in range(p):
+            step[q] -= factor[p, q] * step[p]
+
+
+@compiled
+def descend(
+    start: Floats, problem: Problem, iterations: int, tolerance: float
+) -> tuple[Floats, float]:
+    """The nearest least-squares waves within the bounds, and their sum of squares.
+
+    It stops once a step gains less than `tolerance` times that sum.
+    """
+    count, rows = start.size, len(problem.days)
+    lower, upper = problem.lower, problem.upper
+    waves, trial = np.empty_like(start), np.empty_like(start)
+    for p in range(count):
+        w, k = divmod(p, 3)
+        waves[w, k] = min(max(start[w, k], lower[w, k]), upper[w, k])
+    residuals, jacobian = np.empty(rows), np.empty((count, rows))
+    normal, scale = np.empty((count, count)), np.zeros(count)
+    downhill, added, step = np.empty(count), np.empty(count), np.empty(count)
+    squares = _misfit(waves, problem, residuals, jacobian)
+    damping = 1e-3
+    for _ in range(iterations):
+        for p in range(count):
+            downhill[p] = -_dot(jacobian[p], residuals, rows)
+            for q in range(p + 1):
+                normal[p, q] = _dot(jacobian[p], jacobian[q], rows)
+            scale[p] = max(0.5 * scale[p], normal[p, p], 1e-6 * squares, 1e-30)
+        while True:
+            for p in range(count):
+                w, k = divmod(p, 3)
+                held = waves[w, k] >= upper[w, k] if downhill[p] > 0 else waves[w, k] <= lower[w, k]
+                added[p] = 1e100 if held else damping * scale[p]
+            _cholesky_solve(normal, added, downhill, step)
+            promised = 0.0
+            for p in range(count):
+                w, k = divmod(p, 3)
+                trial[w, k] = min(max(waves[w, k] + step[p], lower[w, k]), upper[w, k])
+                promised += step[p] * (downhill[p] + added[p] * step[p])
+            if math.isfinite(promised):
+                gain = squares - _misfit(trial, problem, residuals, jacobian)
+                if gain > 0:
+                    break
+            damping *= 4
+            if damping > 1e8:
+                return waves, squares
+        waves, trial = trial, waves
+        squares = _dot(residuals, residuals, rows)
+        damping = max(damping * max(0.2, 1 - (2 * gain / promised - 1) ** 3), 1e-13)
+        if max(gain, promised) < tolerance * squares or squares < 1e-24:
+            break
+    return waves, squares
+
+
+def derivatives(waves: Floats, days: Floats) -> Floats:
+    """An array [wave, k, day] as `trace` fills it, for days in any order."""
+    order = np.argsort(days, kind="stable")
+    out = np.empty((len(waves), 3, len(days)))
+    for wave, block in zip(waves, out, strict=True):
+        trace(np.ascontiguousarray(wave), days[order], block)
+    return out[:, :, np.argsort(order)]
+
+
+def curves(waves: Floats, days: Floats) -> Floats:
+    """Cumulative counts, a row a wave."""
+    return derivatives(waves, days)[:, SIZE]

@@ -1,0 +1,50 @@
+"""Describing cumulative counts as a sum of logistic waves (Kurkina and Koltsova 2021)."""
+
+from typing import Any
+
+from epinb.errors import InputError
+from epinb.fitting.wave_noise import explains
+from epinb.fitting.wave_result import WaveFit
+from epinb.fitting.wave_search import growing_fits, polished
+from epinb.fitting.wave_series import as_series, reports
+from epinb.validation import whole
+
+__all__ = ["MOST_WAVES", "WaveFit", "fit_waves"]
+
+MOST_WAVES = 20
+
+
+def fit_waves(series: Any, waves: int | None = None) -> WaveFit:
+    """Fit a sum of logistic waves to cumulative counts, by least squares.
+
+    It needs no starting values and uses no random numbers.
+
+    Parameters
+    ----------
+    series
+        Cumulative counts, indexed by dates or day numbers. Rows may be missing or NaN, and the
+        series may start in the middle of an epidemic.
+    waves
+        The number of waves, M in equation (11), at most 20. By default, the fewest that leave no
+        more error than the noise in the counts explains.
+
+    Returns
+    -------
+    WaveFit
+        With ``fitted``, ``waves``, ``rmse``, ``predict(index)`` and ``intervals()``.
+    """
+    observed = as_series(series)
+    data = reports(observed)
+    most = min(MOST_WAVES, (len(data.days) - 1) // 4)
+    if waves is not None:
+        waves = whole("waves", waves, least=1)
+        if waves > most:
+            raise InputError(
+                f"waves={waves} is too many: a wave needs four reports, there are "
+                f"{len(data.days)}, and the limit is {MOST_WAVES}. Ask for at most {most}, or "
+                "leave waves out."
+            )
+    for number, rough in enumerate(growing_fits(data.days, data.counts), start=1):
+        if number == (waves or most) or (not waves and explains(rough[0], data)):
+            break
+    return WaveFit(observed, data, polished(rough, data.days, data.counts))

@@ -1,0 +1,108 @@
+"""The wheel in a new environment, away from the checkout. The tests run in order."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+class Install:
+    def __init__(self, folder):
+        self.folder = folder
+        self.programs = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
+        venv.create(folder / "venv", symlinks=os.name != "nt")
+        # With no flag, `build` makes the wheel from the source archive, which tests both.
+        build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
+        subprocess.run(build, check=True, capture_output=True)
+        (self.wheel,) = folder.glob("*.whl")
+
+    def pip(self, requirement):
+        command = [sys.executable, "-m", "pip", "--python", self.folder / "venv", "install"]
+        command += ["--quiet", "--no-compile", "--constraint", ROOT / "requirements.txt"]
+        command += [f"{requirement} @ {self.wheel.as_uri()}"]
+        result = subprocess.run(command, capture_output=True, text=True)
+        if result.returncode and "connection" in result.stderr:
+            pytest.skip("Testing the wheel needs the package index: connect to the network.")
+        assert result.returncode == 0, result.stderr
+
+    @property
+    def package(self):
+        return next((self.folder / "venv").glob("**/site-packages/epinb"))
+
+    def make_read_only(self):
+        for path in [self.package, *self.package.rglob("*")]:
+            path.chmod(path.stat().st_mode & ~0o222)
+
+    def epinb(self, *arguments):
+        # Root writes to read-only folders unless it gives that power up.
+        bound = shutil.which("setpriv") and os.geteuid() == 0
+        prefix = ["setpriv", "--bounding-set=-dac_override"] if bound else []
+        environment = os.environ | dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(self.folder))
+        environment |= {"PYTHONUTF8": "1", "EPINB_DATA": ""}
+        command = [*prefix, self.programs / "epinb", *arguments]
+        return subprocess.run(
+            command, cwd=self.folder, env=environment, capture_output=True, encoding="utf-8"
+        )
+
+
+@pytest.fixture(scope="module")
+def install(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel") / "мой курс"
+    folder.mkdir()
+    install = Install(folder)
+    install.pip("epinb")
+    install.make_read_only()
+    yield install
+    for path in [install.package, *install.package.rglob("*")]:
+        path.chmod(0o700)
+    shutil.rmtree(folder)
+
+
+def test_the_ledger_needs_no_extra_and_no_data(install):
+    result = install.epinb("claims")
+    assert (result.returncode, result.stderr) == (0, "")
+    assert "Paper 5" in result.stdout
+    assert "EPINB_DATA" in result.stdout
+    assert (install.package / "py.typed").exists()
+
+
+def test_fits_and_forecasts_need_no_extra(install):
+    fit = install.epinb("fit", "--example", "--json", "--report", "отчёт 1.html")
+    assert fit.returncode == 0, fit.stderr
+    assert json.loads(fit.stdout)["waves"]
+    assert "simulated" in (install.folder / "отчёт 1.html").read_text("utf-8").lower()
+    assert install.epinb("forecast", "--example").returncode == 0
+
+
+@pytest.mark.parametrize("command", ["build", "handouts --out x", "sweep x.ipynb --out x"])
+def test_other_commands_name_their_extra(install, command):
+    result = install.epinb(*command.split())
+    assert result.returncode == 2
+    assert "epinb[book]" in result.stderr
+
+
+def test_init_and_build_give_the_whole_site(install):
+    install.pip("epinb[book]")
+    install.make_read_only()
+    assert install.epinb("init", "курс 1").returncode == 0
+    course = install.folder / "курс 1"
+    # The checkout's build runs every chapter; here one shows that the extra is complete.
+    for chapter in course.glob("book/chapters/[!1]*.ipynb"):
+        notebook = json.loads(chapter.read_bytes())
+        notebook["metadata"]["epinb"] = {"needs_data": True}
+        chapter.write_text(json.dumps(notebook))
+
+    result = install.epinb("build", "курс 1")
+    assert result.returncode == 0, result.stderr
+    assert "Ran 1-lag-model.ipynb" in result.stdout
+    site = course / "_build" / "html"
+    assert "outputs stored" in (site / "chapters" / "5-logistic-waves.html").read_text("utf-8")
+    assert "outputs stored" not in (site / "chapters" / "1-lag-model.html").read_text("utf-8")
+    assert len(list(site.glob("handouts/slides/*.html"))) == 8

@@ -1,0 +1,55 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import epinb
+
+PACKAGE = Path(epinb.__file__).parent
+TOOLING = {"cli", "publishing", "sweeps", "course"}
+BELOW = ["papers", "plots", "fitting", "data", "models", "solver"]
+# What a layer must know nothing of, beside everything above it.
+ALSO_FORBIDDEN = {
+    "papers": {"plots", "matplotlib"},
+    "fitting": {"data", "matplotlib"},
+    "data": {"models", "solver", "matplotlib"},
+    "models": {"matplotlib"},
+    "solver": {"matplotlib"},
+}
+
+
+def imported_by(layer):
+    names = set()
+    for path in (PACKAGE / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                names.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{path.name} has a relative import."
+                names.update(f"{node.module}.{alias.name}" for alias in node.names)
+    return {name.removeprefix("epinb.").split(".")[0] for name in names}
+
+
+@pytest.mark.parametrize("layer", BELOW)
+def test_imports_point_down(layer):
+    above = TOOLING | set(BELOW[: BELOW.index(layer)]) | set(epinb.__all__)
+    assert imported_by(layer) & (above | ALSO_FORBIDDEN.get(layer, set())) == set()
+
+
+def test_every_folder_has_a_layer():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == {*TOOLING, *BELOW}
+
+
+def test_every_public_name_loads_and_others_are_refused():
+    assert [getattr(epinb, name).__name__ for name in epinb.__all__] == epinb.__all__
+    with pytest.raises(AttributeError, match="fit_waves"):
+        _ = epinb.fit_wave
+
+
+def test_help_imports_no_numerical_library():
+    command = [sys.executable, "-X", "importtime", "-m", "epinb", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "claims" in result.stdout
+    assert "numpy" not in result.stderr

@@ -24,8 +24,7 @@ _NEW_STARTS = 4
 _SPLIT_STARTS = 5
 _FINALISTS = 3
 _KEPT = 2
-_BACK = 1
-_I1 = 12
+_TRIAL_STEPS = 12
 
 
 def problem_for(days: Floats, counts: Floats, waves: int) -> Problem:
@@ -48,7 +47,7 @@ def growing_fits(days: Floats, counts: Floats) -> Iterator[list[Floats]]:
 
     def best(starts: list[Floats]) -> list[Floats]:
         problem = problem_for(days, counts, len(starts[0]) - 1)
-        tried = _ranked([descend(start.round(6), problem, _I1, 1e-3) for start in starts])
+        tried = _ranked([descend(start.round(6), problem, _TRIAL_STEPS, 1e-3) for start in starts])
         return _ranked([descend(start, problem, 80, 1e-5) for start in tried[:_FINALISTS]])[:_KEPT]
 
     def with_one_more(fits: list[Floats]) -> list[Floats]:
@@ -58,7 +57,7 @@ def growing_fits(days: Floats, counts: Floats) -> Iterator[list[Floats]]:
     while True:
         more = with_one_more(kept)
         # Taking a wave out of the next fit undoes early choices that later waves made wrong.
-        fewer = [np.delete(waves, w, axis=0) for waves in more[:_BACK] for w in range(1, len(waves))]
+        fewer = [np.delete(more[0], w, axis=0) for w in range(1, len(more[0]))]
         yield best(kept + fewer)
         kept = more
 

@@ -1,0 +1,27 @@
+"""The three countries of Kurkina and Koltsova 2021: their windows and numbers of waves."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from epinb.data.jhu import load_jhu
+
+
+class Study(NamedTuple):
+    first_date: str
+    last_date: str
+    waves: int
+    death_waves: int
+
+
+STUDIES = {
+    "Japan": Study("2020-02-15", "2021-01-22", waves=5, death_waves=5),
+    "Israel": Study("2020-02-22", "2021-01-22", waves=4, death_waves=4),
+    "Belarus": Study("2020-02-28", "2021-03-13", waves=2, death_waves=3),
+}
+
+
+def window(country: str) -> pd.DataFrame:
+    """The JHU counts between the dates in the paper's captions."""
+    study = STUDIES[country]
+    return load_jhu(country).loc[study.first_date : study.last_date]

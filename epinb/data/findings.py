@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epinb.errors import InputError
+
 # A total smaller than this can really be revised to zero.
 _SMALL_TOTAL = 10
 _BACKLOG_RATIO = 5
@@ -40,7 +42,7 @@ def placeholder_zeros(totals: Any, measure: str) -> Any:
 
 def reviewed(counts: pd.DataFrame, notes: Sequence[str] = ()) -> pd.DataFrame:
     """Turn zeros that mean "not reported" into NaN, and list the oddities in `attrs["notes"]`."""
-    counts, found = counts.astype(float), [*notes, *_missing_rows(counts.index)]
+    counts, found = counts.astype(float), list(dict.fromkeys(notes))
     for name, totals in list(counts.items()):
         zeros = placeholder_zeros(totals, name)
         if name == "recovered" and totals.max() == 0:
@@ -52,9 +54,27 @@ def reviewed(counts: pd.DataFrame, notes: Sequence[str] = ()) -> pd.DataFrame:
                 f"{when(zeros.idxmax())}, which is read as not reported."
             )
         counts[name] = totals.mask(zeros)
-        found += [f"{name}: {text}" for text in _oddities(counts[name], totals)]
-    counts.attrs["notes"] = found
+    counts.attrs["notes"] = found + _all_oddities(counts)
     return counts
+
+
+def reviewed_window(counts: pd.DataFrame, start: Any, end: Any) -> pd.DataFrame:
+    """The rows of reviewed counts from `start` to `end`, without notes on other rows' oddities."""
+    window = counts.loc[start:end].copy()
+    if window.empty:
+        raise InputError(
+            f"No row lies in that window: the counts run from {when(counts.index[0])} to "
+            f"{when(counts.index[-1])}. Choose a start and a later end between those."
+        )
+    outdated = set(_all_oddities(counts))
+    kept = [note for note in counts.attrs["notes"] if note not in outdated]
+    window.attrs["notes"] = kept + _all_oddities(window)
+    return window
+
+
+def _all_oddities(counts: pd.DataFrame) -> list[str]:
+    by_column = [f"{name}: {text}" for name in counts for text in _oddities(counts[name])]
+    return [*_missing_rows(counts.index), *by_column]
 
 
 def _missing_rows(index: pd.Index) -> Iterator[str]:
@@ -69,13 +89,13 @@ def _missing_rows(index: pd.Index) -> Iterator[str]:
         )
 
 
-def _oddities(totals: pd.Series, as_given: pd.Series) -> Iterator[str]:
+def _oddities(totals: pd.Series) -> Iterator[str]:
     reported = totals.dropna()
     if reported.empty:
         return
-    if empty := as_given.loc[reported.index[0] : reported.index[-1]].isna().sum():
+    if empty := totals.loc[reported.index[0] : reported.index[-1]].isna().sum():
         yield f"not reported in {several(empty, 'row')}."
-    if np.isnan(as_given.iloc[-1]):
+    if np.isnan(totals.iloc[-1]):
         yield f"not reported after {when(reported.index[-1])}."
     new = reported.diff().iloc[1:]
     if (new < 0).any():

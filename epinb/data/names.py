@@ -59,5 +59,7 @@ def option(name: str, value: object = None) -> str:
     flag = "--" + name.replace("_", "-")
     if value is None:
         return f"{name}= ({flag})"
+    if isinstance(value, bool):
+        return f"{name}={value} ({flag if value else '--no-' + flag[2:]})"
     word = str(value) if re.fullmatch(r"[\w.-]+", str(value)) else repr(value).replace("'", '"')
     return f"{name}={value!r} ({flag} {word})"

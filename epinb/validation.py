@@ -1,7 +1,7 @@
 """Checks of parameters, shared by the solver, the models and the fits."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Real
 
 from epinb.errors import InputError
@@ -72,3 +72,11 @@ def fits_in_memory(numbers: float, remedy: str) -> None:
             f"This run is too large: it needs {8 * numbers / 2**30:.3g} GiB of memory and the "
             f"limit is {MEMORY_LIMIT_BYTES / 2**30:g} GiB. {remedy}"
         )
+
+
+def pair(name: str, value: object) -> tuple[float, float]:
+    """Two numbers, neither negative: a value before and after, or a first and a last day."""
+    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
+    if len(items) != 2:
+        raise InputError(f"{name} must be a pair of numbers, such as (30, 20), not {value!r:.60}.")
+    return non_negative(name, items[0]), non_negative(name, items[1])

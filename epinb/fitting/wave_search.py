@@ -38,8 +38,17 @@ def problem_for(days: Floats, counts: Floats, waves: int) -> Problem:
     return Problem(days, counts, weights, np.zeros(len(days), dtype=bool), lower, upper)
 
 
-def growing_fits(days: Floats, counts: Floats) -> Iterator[list[Floats]]:
-    """Yield rough fits with one wave, then two, and so on: for each, the best few found."""
+def growing_fits(days: Floats, counts: Floats) -> Iterator[tuple[Floats, float]]:
+    """Yield the best fit found with one wave, then two, and so on, with its sum of squares."""
+    for waves, rough in enumerate(_rough_fits(days, counts), start=1):
+        problem = problem_for(days, counts, waves)
+        fits = [descend(start, problem, 20, 1e-6) for start in rough]
+        best = _ranked(fits)[0]
+        yield next(fit for fit in fits if fit[0] is best)
+
+
+def _rough_fits(days: Floats, counts: Floats) -> Iterator[list[Floats]]:
+    """For each number of waves, the best few fits to a thinned copy of the data."""
     stride = math.ceil(len(days) / _SEARCH_POINTS)
     if stride > 1:
         # Means, and not a sample, so that the search sees every report.
@@ -62,12 +71,10 @@ def growing_fits(days: Floats, counts: Floats) -> Iterator[list[Floats]]:
         kept = more
 
 
-def polished(rough: list[Floats], days: Floats, counts: Floats) -> Floats:
-    """Converge on all the data, and put the waves in order of time."""
-    problem = problem_for(days, counts, len(rough[0]) - 1)
-    best = _ranked([descend(waves, problem, 20, 1e-6) for waves in rough])[0]
-    best, _ = descend(best, problem, 400, 1e-13)
-    return best[np.argsort(best[:, TIMING], kind="stable")]
+def polished(waves: Floats, days: Floats, counts: Floats) -> Floats:
+    """Converge fully, and put the waves in order of time."""
+    waves, _ = descend(waves, problem_for(days, counts, len(waves) - 1), 400, 1e-13)
+    return waves[np.argsort(waves[:, TIMING], kind="stable")]
 
 
 def holding(

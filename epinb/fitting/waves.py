@@ -1,17 +1,23 @@
 """Describing cumulative counts as a sum of logistic waves (Kurkina and Koltsova 2021)."""
 
+import math
+from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 from epinb.errors import InputError
 from epinb.fitting.wave_noise import explains
 from epinb.fitting.wave_result import WaveFit
 from epinb.fitting.wave_search import growing_fits, polished
-from epinb.fitting.wave_series import as_series, reports
+from epinb.fitting.wave_series import Reports, as_series, reports
+from epinb.fitting.wave_solver import Floats
 from epinb.validation import whole
 
 __all__ = ["MOST_WAVES", "WaveFit", "fit_waves"]
 
 MOST_WAVES = 20
+# The search for more waves ends when this many more cut the sum of squares by under this share.
+_PATIENCE, _WORTHWHILE = 2, 0.15
 
 
 def fit_waves(series: Any, waves: int | None = None) -> WaveFit:
@@ -44,7 +50,19 @@ def fit_waves(series: Any, waves: int | None = None) -> WaveFit:
                 f"{len(data.days)}, and the limit is {MOST_WAVES}. Ask for at most {most}, or "
                 "leave waves out."
             )
-    for number, rough in enumerate(growing_fits(data.days, data.counts), start=1):
-        if number == (waves or most) or (not waves and explains(rough[0], data)):
+    fits = islice(growing_fits(data.days, data.counts), waves or most)
+    chosen = [*fits][-1][0] if waves else _fewest(fits, data)
+    return WaveFit(observed, data, polished(chosen, data.days, data.counts))
+
+
+def _fewest(fits: Iterable[tuple[Floats, float]], data: Reports) -> Floats:
+    """The first fit that explains the counts, or the last one that was worth its extra waves."""
+    least, idle = math.inf, 0
+    for waves, squares in fits:
+        if squares < (1 - _WORTHWHILE) * least:
+            chosen, least, idle = waves, squares, 0
+            if explains(waves, data):
+                break
+        elif (idle := idle + 1) == _PATIENCE:
             break
-    return WaveFit(observed, data, polished(rough, data.days, data.counts))
+    return chosen

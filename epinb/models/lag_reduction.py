@@ -1,0 +1,57 @@
+"""The damped oscillator to which paper 1 reduces its delay equation, solved in closed form."""
+
+import cmath
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from epinb.errors import InputError, SolverError
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Oscillator:
+    """N″ + 2aN′ + bN = A, which is (25); `a` is per day and `b` per day squared."""
+
+    a: float
+    b: float
+
+    @property
+    def root(self) -> complex:
+        """The root of (19) that grows fastest."""
+        return -self.a + cmath.sqrt(self.a**2 - self.b)
+
+    def solve(
+        self, t: ArrayLike, value: float, slope: float, plateau: float = 0
+    ) -> tuple[Array, Array]:
+        """N and N′ at `t` days after they were `value` and `slope`. `plateau` is A/b.
+
+        One formula holds (21) to (23), (26) and the case a² = b, since sinh(iωt)/iω is sin(ωt)/ω.
+        """
+        t = np.asarray(t, dtype=float)
+        if not np.isfinite([self.a, self.b, value, slope, plateau]).all():
+            raise InputError("The coefficients and the initial values must be finite numbers.")
+        omega, offset = cmath.sqrt(self.a**2 - self.b), value - plateau
+        with np.errstate(over="ignore", invalid="ignore"):
+            # Each exponential carries its decay, so that a long decline cannot overflow.
+            fast = np.exp((omega - self.a) * t)
+            even = (fast * (1 + np.exp(-2 * omega * t)) / 2).real
+            odd = (-fast * np.expm1(-2 * omega * t) / (2 * omega) if omega else fast * t).real
+            values = plateau + offset * even + (slope + self.a * offset) * odd
+            slopes = slope * even - (self.a * slope + self.b * offset) * odd
+        if not np.isfinite(values).all():
+            raise SolverError("The solution blows up past the largest float: ask for fewer days.")
+        return values, slopes
+
+
+def two_phases(
+    t: ArrayLike, before: Oscillator, after: Oscillator, switch: float, plateau: float = 0
+) -> Array:
+    """Start from (18), N = 0 rising by one a day, and change oscillator on the day `switch`."""
+    t = np.asarray(t, dtype=float)
+    early, _ = before.solve(np.minimum(t, switch), 0, 1)
+    value, slope = map(float, before.solve(switch, 0, 1))
+    late, _ = after.solve(np.maximum(t - switch, 0), value, slope, plateau)
+    return np.where(t < switch, early, late)

@@ -1,0 +1,15 @@
+"""The rows of a simulation's result."""
+
+import numpy as np
+import pandas as pd
+
+from epinb.validation import fits_in_memory, whole
+
+
+def day_index(days: int, rows_per_day: int) -> pd.Index:
+    """Days from 0 to `days`: whole ones, unless more rows a day are asked for."""
+    rows = whole("days", days, least=1) * whole("rows_per_day", rows_per_day, least=1)
+    fits_in_memory(12.0 * rows, "Simulate fewer days, or ask for fewer rows a day.")
+    if rows_per_day == 1:
+        return pd.RangeIndex(rows + 1, name="day")
+    return pd.Index(np.arange(rows + 1) / rows_per_day, name="day")

@@ -91,19 +91,33 @@ class Reports:
     left_out: pd.Index
 
 
+def _named(series: pd.Series) -> str:
+    return f"The series {series.name!r}" if isinstance(series.name, str) else "The series"
+
+
+def checked_totals(series: pd.Series) -> pd.Series:
+    """`series` in order of time, or an error if it is not a running total with one row a day."""
+    what, series = _named(series), series.set_axis(as_index(series.index)).sort_index(kind="stable")
+    reported = series.dropna()
+    if not reported.empty:
+        days = Clock(reported.index[0]).days(reported.index)
+        if not np.diff(days).all():
+            twice = reported.index[1:][np.diff(days) == 0][0]
+            raise InputError(f"{what} has two rows for {twice}: keep one row a day, of one region.")
+        if days[-1] > _LONGEST_DAYS:
+            raise InputError(f"{what} spans over a century: index it by dates or by day numbers.")
+        _require_cumulative(what, reported.to_numpy())
+    return series
+
+
 def reports(series: pd.Series) -> Reports:
     """The usable rows of `series`, or an error if waves cannot describe them."""
-    what = f"The series {series.name!r}" if isinstance(series.name, str) else "The series"
-    reported = series.set_axis(as_index(series.index)).dropna().sort_index(kind="stable")
+    what, reported = _named(series), checked_totals(series).dropna()
     _require_enough(what, len(reported))
     clock = Clock(reported.index[0])
     days, counts = clock.days(reported.index), reported.to_numpy()
-    if not np.diff(days).all():
-        twice = reported.index[1:][np.diff(days) == 0][0]
-        raise InputError(f"{what} has two rows for {twice}: keep one row a day, of one region.")
-    if days[-1] > _LONGEST_DAYS:
-        raise InputError(f"{what} spans over a century: index it by dates or by day numbers.")
-    _require_cumulative(what, counts)
+    if not counts.any():
+        raise InputError(f"{what} is all zero, so there is no wave to fit: try another period.")
 
     usable = ~_slips(counts)
     days, counts = days[usable], counts[usable]
@@ -131,8 +145,6 @@ def _require_cumulative(what: str, counts: Floats) -> None:
             f"{what} has a negative or infinite value: give cumulative counts, with NaN where "
             "nothing was reported."
         )
-    if not counts.any():
-        raise InputError(f"{what} is all zero, so there is no wave to fit: try another period.")
     changes = np.diff(counts)
     falls_often = (changes < 0).sum() > max(3, (changes > 0).sum() / 5)
     if falls_often and (np.maximum.accumulate(counts) - counts).max() > counts.max() / 4:

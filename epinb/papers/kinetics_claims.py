@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import find_peaks
 
+from epinb.papers.identities import identity, same
 from epinb.papers.kinetics import FIGURES, SECOND_WAVES, STEP, SURGES, peak
-from epinb.papers.lag_claims import identity, same
 from epinb.papers.ledger import ABOUT, Claim, not_checkable, number, statement
+
+_READ_OFF = "The paper describes its plot in round numbers; Euler's scheme gives day {:.1f}."
 
 
 def rows() -> Iterator[Claim]:
@@ -45,9 +47,11 @@ def _first_wave() -> Iterator[Claim]:
         day < FIGURES[1].measures[0],
     )
     infected = FIGURES[1].simulate(100, rows_per_day=10)["infected"].loc[day:]
-    ripples = len(find_peaks(infected.to_numpy())[0])
-    evidence = f"{ripples} later local peaks"
-    yield statement("Figure 1", "After the peak", "wavy", evidence, ripples > 0)
+    # A smooth decline is steepest once. A wavy one speeds up and slows down repeatedly.
+    decline = -np.diff(infected.to_numpy())
+    spurts = len(find_peaks(decline, prominence=0.01 * decline.max())[0])
+    evidence = f"the decline speeds up {spurts} times"
+    yield statement("Figure 1", "After the peak", "wavy", evidence, spurts > 1)
 
     for figure in (2, 3):
         model = FIGURES[figure]
@@ -68,7 +72,8 @@ def _first_wave() -> Iterator[Claim]:
     yield number("Figure 4", "Peak", "5,400", peak(FIGURES[4])[1], cause=_coarse(4))
     day, height = peak(FIGURES[5])
     yield number("Figure 5", "Peak", "3,500", height, cause=_coarse(5))
-    yield number("Figure 5", "Day of the peak", "30", day)
+    read_off = _READ_OFF.format(peak(FIGURES[5], STEP)[0])
+    yield number("Figure 5", "Day of the peak", "30", day, exact=True, cause=read_off)
     yield number("Figure 5", "In hospital, a fifth", "700", height / 5, cause=_coarse(5, 1 / 5))
 
     waits = [peak(FIGURES[n])[0] - FIGURES[n].measures[0] for n in (2, 3, 4, 5)]

@@ -8,12 +8,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from epinb.models.lag_reduction import Oscillator
+from epinb.papers.identities import IDENTITY, identity, same
 from epinb.papers.lag import MODEL, PRINTED, SOURCE
 from epinb.papers.ledger import Claim, not_checkable, number, statement
 from epinb.solver import solve_dde
-
-# The two sides of an identity, computed by different routes, agree to this share of their size.
-IDENTITY = 1e-6
 
 _SLIP = "κ⁻τ = 2.1 put in place of κ⁻ = 0.3 in (16)."
 _TENFOLD = "The decimal point moved: the printed value is ten times that of (16)."
@@ -24,17 +22,6 @@ def rows() -> Iterator[Claim]:
     yield from _closed_forms()
     yield from _first_stage()
     yield from _second_stage()
-
-
-def identity(where: str, quantity: str, printed: str, holds: bool) -> Claim:
-    """A formula, beside an independent numerical solution."""
-    evidence = f"{'agrees with' if holds else 'differs from'} a numerical solution"
-    return statement(where, quantity, printed, evidence, holds)
-
-
-def same(first: object, second: object) -> bool:
-    left, right = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
-    return bool(np.abs(left - right).max() <= IDENTITY * np.abs(right).max())
 
 
 def _system() -> Iterator[Claim]:
@@ -120,14 +107,13 @@ def _first_stage() -> Iterator[Claim]:
     literal, slipped = MODEL.reduced(rate), MODEL.reduced(rate * MODEL.incubation_days)
     yield number(where, "a", "−0.133", literal.a, corrected=(_SLIP, slipped.a))
     yield number(where, "b", "0.00167", literal.b, corrected=(_SLIP, slipped.b))
-    follows = f"It follows from the printed a and b, which have {_SLIP}"
     shown_a = PRINTED[0].a
     yield number(
         where,
         "a²",
         "0.0176",
         literal.a**2,
-        cause=f"The printed a, squared, is {shown_a**2:.5f}, which the paper cuts to four places.",
+        cause=f"It carries over the slip in a: the printed a, squared, is {shown_a**2:.5f}.",
     )
     yield statement(
         where,
@@ -135,7 +121,7 @@ def _first_stage() -> Iterator[Claim]:
         "a² > b, so (21) applies",
         f"a² = {literal.a**2:.4f}, b = {literal.b:.4f}",
         literal.a**2 > literal.b,
-        cause=f"With (16) the growth oscillates, and (22) applies. {follows}",
+        cause="Only the printed a and b give this. With (16) the growth oscillates, as in (22).",
     )
 
     omega = math.sqrt(0.0176 - PRINTED[0].b)

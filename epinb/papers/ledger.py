@@ -2,7 +2,7 @@
 
 A number is reproduced if it lies within half a unit of the last printed digit, or within 10%
 where the paper itself says "about". Trailing zeros of a whole number are not digits (1,400 means
-1,350 to 1,450) unless the paper gives it as an exact count. A date is reproduced on the printed
+1,350 to 1,450) unless it is an exact count or follows "about". A date is reproduced on the printed
 day, or inside the printed part of the month. A miss is close if it is within 10%, or a week for a
 date, and we can name its cause. No row has a tolerance of its own.
 """
@@ -58,7 +58,7 @@ def number(
     literal value misses. `cause` explains a miss; `note` is shown whatever the verdict.
     """
     digits = Decimal(printed.replace(",", "").replace("−", "-"))
-    if printed.replace(",", "").lstrip("-−").isdigit() and not exact:
+    if printed.replace(",", "").lstrip("-−").isdigit() and not (exact or about):
         digits = digits.normalize()
     target, last_place = float(digits), int(digits.as_tuple().exponent)
     tolerance = 0.5 * 10.0**last_place

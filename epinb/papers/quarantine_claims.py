@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from epinb.models.quarantine_regimes import highest_level
-from epinb.papers.lag_claims import identity, same
+from epinb.papers.identities import identity, same
 from epinb.papers.ledger import Claim, not_checkable, number, statement
 from epinb.papers.quarantine import FIGURES, UNCHECKED
 

@@ -11,6 +11,7 @@ from nbformat import NotebookNode
 
 from epinb.errors import EpinbError
 from epinb.plots.explorers import STATIC_VARIABLE
+from epinb.sweeps.kernels import OwnKernel, without_colours
 
 _CELL_TIMEOUT_SECONDS = 600
 
@@ -22,6 +23,7 @@ def execute(path: Path) -> NotebookNode:
         notebook,
         timeout=_CELL_TIMEOUT_SECONDS,
         kernel_name="python3",
+        kernel_manager_class=OwnKernel,
         record_timing=False,
         store_widget_state=False,
         coalesce_streams=True,
@@ -30,7 +32,7 @@ def execute(path: Path) -> NotebookNode:
     try:
         client.execute(env={**os.environ, STATIC_VARIABLE: "1", "OPENBLAS_NUM_THREADS": "1"})
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-        raise EpinbError(f"{path.name} failed:\n{error}") from None
+        raise EpinbError(f"{path.name} failed:\n{without_colours(str(error))}") from None
     notebook.metadata["kernelspec"] = {
         "name": "python3",
         "display_name": "Python 3",

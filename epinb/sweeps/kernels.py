@@ -1,6 +1,7 @@
 """Starting kernels that run this Python and never compete for a port."""
 
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -22,6 +23,10 @@ def short_folder() -> Path:
     if os.name == "posix" and len(os.fsencode(root)) > _LONGEST_TEMPORARY_ROOT:
         root = "/tmp"
     return Path(tempfile.mkdtemp(prefix="epinb-", dir=root))
+
+
+def without_colours(traceback: str) -> str:
+    return re.sub(r"\x1b\[[0-9;]*m", "", traceback)
 
 
 class OwnKernel(AsyncKernelManager):

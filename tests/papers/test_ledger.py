@@ -15,6 +15,7 @@ from epinb.papers.ledger import Verdict, dated, not_checkable, number, statement
         ("1,400", {"exact": True}, 1400, 1401),
         ("84.2e3", {}, 84_240, 84_260),
         ("25,000", {"about": True}, 27_400, 27_600),
+        ("100", {"about": True}, 109, 111),
         ("7", {}, 7, float("nan")),
     ],
 )

@@ -13,7 +13,8 @@ from epinb.plots.figures import digest
 def shown(monkeypatch):
     outputs = []
     monkeypatch.setattr(
-        "IPython.display.display", lambda data, metadata=None, raw=True: outputs.append((data, metadata))
+        "IPython.display.display",
+        lambda data, metadata=None, raw=True: outputs.append((data, metadata)),
     )
     return outputs
 
@@ -55,4 +56,7 @@ def test_an_explorer_stores_every_combination_and_starts_where_told(shown, monke
 
 def test_a_table_words_missing_values_dates_and_thousands(shown):
     table(pd.DataFrame({"n": [-12345.6, np.nan], "day": pd.to_datetime(["2020-03-01", None])}))
-    assert shown[0][0]["text/markdown"].splitlines()[2:] == ["| −12,350 | 1 Mar 2020 |", "| – | – |"]
+    assert shown[0][0]["text/markdown"].splitlines()[2:] == [
+        "| −12,350 | 1 Mar 2020 |",
+        "| – | – |",
+    ]

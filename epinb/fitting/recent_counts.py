@@ -1,0 +1,60 @@
+"""From cumulative reports to the last weeks of daily counts, with the worst accidents removed."""
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+WEEKS = 12
+_BACKLOG_RATIO = 2.5
+# Below this many people, a zero or a spike may well be chance.
+_BEYOND_CHANCE = 10
+
+
+def daily_counts(totals: pd.Series, last_day: int) -> Array:
+    """New counts on each day up to `last_day`, from reported `totals` indexed by day number.
+
+    What one report adds is shared among the days since the one before. Days after the last report
+    repeat the same weekday of the week before.
+    """
+    days = np.arange(totals.index[0], totals.index[-1] + 1)
+    new = np.diff(np.interp(days, totals.index, totals))
+    late = last_day - days[-1]
+    return np.concatenate([new, np.resize(new[-7:], late)])
+
+
+def recent_weeks(new: Array) -> Array:
+    """A row for each of the last `WEEKS` weeks, newest first. NaN marks weeks before the data."""
+    new = _without_silence(_without_jumps(new[-7 * (WEEKS + 1) :]))
+    known = min(len(new) // 7, WEEKS)
+    weeks = np.full((WEEKS, 7), np.nan)
+    weeks[:known] = new[len(new) - 7 * known :].reshape(known, 7)[::-1]
+    return weeks
+
+
+def _without_jumps(new: Array) -> Array:
+    """Replace each downward revision or backlog by the same weekday of the week before."""
+    positions = np.arange(len(new))
+    last_report = np.maximum.accumulate(np.where(new != 0, positions, -1))
+    days_covered = (positions - np.concatenate([[-1], last_report[:-1]])).clip(1, 14)
+    around = sliding_window_view(np.pad(new.clip(0), 7), 15)
+    usual = np.delete(around, 7, axis=1).max(axis=1)
+    jumps = (new < 0) | (new / days_covered > _BACKLOG_RATIO * usual + _BEYOND_CHANCE)
+    new = new.copy()
+    for day in np.flatnonzero(jumps):
+        earlier = new[day - 7] if day >= 7 else 0.0
+        new[day] = earlier if new[day] < 0 else max(earlier, usual[day])
+    return new
+
+
+def _without_silence(new: Array) -> Array:
+    """Fill zeros at the end, on weekdays that usually have reports, as late and not as none."""
+    silent = len(new) - 1 - np.flatnonzero(new).max(initial=-1)
+    if not 0 < silent <= 7 or len(new) < 21:
+        return new
+    earlier = new[-21:-7].reshape(2, 7)[:, -silent:]
+    if earlier.sum(axis=1).min() < _BEYOND_CHANCE:
+        return new
+    return np.concatenate([new[:-silent], earlier[-1]])

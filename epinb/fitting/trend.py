@@ -1,0 +1,111 @@
+"""The default forecast: a damped trend, trusted as far as the series is smooth.
+
+Arrays of weeks are as `recent_weeks` makes them, and may have further leading axes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from epinb.fitting.recent_counts import WEEKS, Array
+
+
+class Tuning(NamedTuple):
+    """The rule's constants. tests/benchmarks/forecast_tuning.py finds them."""
+
+    trend: float  # the weight of last week's growth
+    turn: float  # the weight of its change during the last days
+    damping: float  # each further week grows by this share of the week before's growth
+    steepest: float  # growth levels off at this log ratio a week
+    rough: float  # the roughness at which the trend is half trusted
+    memory: float  # each older week counts this much less in a rough series' level
+    lead: float  # the weight of the forecast led by cases
+    response: float  # deaths change as this power of the cases
+    recent_share: float  # the weight of cases one week before a death; the rest is two and three
+    spread: float  # the least width, as a share of the median
+    spread_rough: float
+    spread_growth: float
+    spread_chance: float
+    widening: float  # the width grows as this power of the horizon
+    power: float  # errors are symmetric in this power of the counts
+
+
+CASES = Tuning(0.6, 0.6, 0.7, 0.8, 0.3, 0.5, 0.0, 0.0, 0.0, 0.1, 1.0, 0.2, 1.0, 0.7, 0.5)
+DEATHS = Tuning(0.4, 0.3, 0.7, 0.8, 0.3, 0.5, 0.6, 0.8, 0.4, 0.1, 1.0, 0.2, 1.0, 0.5, 0.5)
+
+_OFFSET = 1.0  # keeps the logarithm of a week without cases finite
+_FRESHNESS = 0.6 ** np.arange(6.0, -1, -1)
+_ROUGHNESS_WEIGHTS = 0.8 ** np.arange(WEEKS - 2)
+_PRIOR_ROUGHNESS, _PRIOR_WEIGHT = 0.15, 0.3
+_DEGREES_OF_FREEDOM = 4
+
+
+def trend_quantiles(
+    weeks: Array, levels: Array, horizons: int, tuning: Tuning, cases: Array | None = None
+) -> Array:
+    """An array [horizon, level]. `cases` are the weeks of cases that lead a forecast of deaths."""
+    centre, roughness = _own_course(weeks, horizons, tuning), _roughness(weeks)
+    if cases is not None:
+        lead = tuning.lead * np.sqrt(_trust(cases, CASES))
+        centre += lead * (_led_course(weeks, cases, horizons, tuning) - centre)
+
+    median, horizon = np.exp(centre), np.arange(1, horizons + 1)
+    growth = (centre - np.log(_level(_totals(weeks), weeks, tuning))) / horizon
+    drift = (tuning.spread**2 + (tuning.spread_growth * growth) ** 2) * horizon ** (
+        2 * tuning.widening
+    )
+    noise = (tuning.spread_rough * roughness) ** 2 * horizon**tuning.widening
+    width = np.sqrt(drift + noise + tuning.spread_chance**2 / median)
+    errors = np.tanh(width)[..., None] * stdtrit(_DEGREES_OF_FREEDOM, levels)
+    ratios = (1 + tuning.power * errors).clip(0) ** (1 / tuning.power)
+    return (median[..., None] * ratios - _OFFSET).clip(0)
+
+
+def _totals(weeks: Array) -> Array:
+    """Weekly totals, with the earliest standing in for weeks before the data."""
+    totals = weeks.sum(axis=-1) + _OFFSET
+    earliest = np.isfinite(totals).sum(axis=-1, keepdims=True) - 1
+    return np.where(np.isnan(totals), np.take_along_axis(totals, earliest, -1), totals)
+
+
+def _roughness(weeks: Array) -> Array:
+    """How far, in logarithms, a week's total tends to lie from the mean of its neighbours."""
+    kinks = np.abs(np.diff(np.log(weeks.sum(axis=-1) + _OFFSET), 2)).clip(max=3) / 2
+    total = np.nan_to_num(kinks) @ _ROUGHNESS_WEIGHTS + _PRIOR_WEIGHT * _PRIOR_ROUGHNESS
+    return (total / (np.isfinite(kinks) @ _ROUGHNESS_WEIGHTS + _PRIOR_WEIGHT))[..., None]
+
+
+def _trust(weeks: Array, tuning: Tuning) -> Array:
+    return 1 / (1 + (_roughness(weeks) / tuning.rough) ** 2)
+
+
+def _level(totals: Array, weeks: Array, tuning: Tuning) -> Array:
+    """A mean of the last four `totals`, which reaches back further if `weeks` are rough."""
+    weights = (tuning.memory * (1 - _trust(weeks, tuning))) ** np.arange(4)
+    return (weights * totals[..., :4]).sum(-1, keepdims=True) / weights.sum(-1, keepdims=True)
+
+
+def _own_course(weeks: Array, horizons: int, tuning: Tuning) -> Array:
+    """The logarithm of each coming total, from the series' own growth."""
+    totals = _totals(weeks)
+    growth = np.log(totals[..., :1] / totals[..., 1:2])
+    # The last days against the same weekdays a week earlier show a turn sooner than totals do.
+    fresh = weeks[..., :2, :] @ _FRESHNESS + _FRESHNESS.mean() * (_OFFSET + totals[..., :2] / 4)
+    turn = np.log(fresh[..., :1] / fresh[..., 1:]) - growth
+    trust = _trust(weeks, tuning)
+    rate = trust * (tuning.trend * growth + trust * tuning.turn * turn.clip(-0.25, 0.25))
+    rate = tuning.steepest * np.tanh(rate / tuning.steepest)
+    steps = np.cumsum(tuning.damping ** np.arange(horizons))
+    return np.log(_level(totals, weeks, tuning)) + rate * steps
+
+
+def _led_course(weeks: Array, cases: Array, horizons: int, tuning: Tuning) -> Array:
+    """The same, if deaths keep following the cases of one to three weeks before."""
+    coming = np.exp(_own_course(cases, horizons, CASES))
+    all_cases = np.concatenate([coming[..., ::-1], _totals(cases)], axis=-1)
+    share = tuning.recent_share
+    older = (2 * all_cases[..., 2:-1] + all_cases[..., 3:]) / 3
+    exposure = (share * all_cases[..., 1:-2] + (1 - share) * older) ** tuning.response
+    ratio = _level(_totals(weeks), weeks, tuning) / _level(exposure[..., horizons:], weeks, tuning)
+    return np.log(ratio * exposure[..., :horizons][..., ::-1])

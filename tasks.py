@@ -82,6 +82,7 @@ def refresh(*notebooks: str) -> None:
 def sweeps(*options: str) -> None:
     """Regenerate the five result tables in book/sweeps."""
     python("-m", "epinb.sweeps.regenerate", "book/sweeps", *options)
+    refresh("book/sweeps/maps.ipynb")
 
 
 def bench(*options: str) -> None:

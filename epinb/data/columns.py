@@ -52,7 +52,7 @@ def candidates(
             )
         found[asked or file_measure or "cases"] = generic or list(names)
     for column, (name, *_) in found.items():
-        if column != name and not (meanings[name].measure and meanings[name].plain):
+        if name not in (column, "counts") and not (meanings[name].measure and meanings[name].plain):
             notes.append(f"{column}: taken from {name!r}.")
     return found, asked
 

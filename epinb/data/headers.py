@@ -11,7 +11,7 @@ COUNTRY, PROVINCE, DISTRICT, CITY = range(4)
 
 
 def _words(pattern: str) -> re.Pattern[str]:
-    """Match whole words of a folded name, where й and ё have lost their marks. `*` is any ending."""
+    """Match whole words of a folded name, whose й and ё have no marks. `*` is any ending."""
     pattern = pattern.replace("й", "и").replace("ё", "е").replace("*", r"\w*")
     return re.compile(rf"\b(?:{pattern})\b")
 

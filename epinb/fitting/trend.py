@@ -23,6 +23,7 @@ class Tuning(NamedTuple):
     lead: float  # the weight of the forecast led by cases
     response: float  # deaths change as this power of the cases
     recent_share: float  # the weight of cases one week before a death; the rest is two and three
+    ratio_memory: float  # like `memory`, for the ratio of deaths to cases
     spread: float  # the least width, as a share of the median
     spread_rough: float
     spread_growth: float
@@ -31,8 +32,12 @@ class Tuning(NamedTuple):
     power: float  # errors are symmetric in this power of the counts
 
 
-CASES = Tuning(0.6, 0.6, 0.7, 0.8, 0.3, 0.5, 0.0, 0.0, 0.0, 0.1, 1.0, 0.2, 1.0, 0.7, 0.5)
-DEATHS = Tuning(0.4, 0.3, 0.7, 0.8, 0.3, 0.5, 0.6, 0.8, 0.4, 0.1, 1.0, 0.2, 1.0, 0.5, 0.5)
+CASES = Tuning(
+    0.85, 1.66, 0.3, 0.55, 0.45, 0.72, 0.0, 0.01, 0.0, 0.01, 0.11, 1.09, 0.37, 1.33, 1.38, 0.63
+)
+DEATHS = Tuning(
+    0.42, 0.41, 0.47, 0.67, 0.22, 0.61, 0.42, 1.33, 0.34, 0.5, 0.05, 0.69, 0.31, 1.27, 0.92, 1.0
+)
 
 _OFFSET = 1.0  # keeps the logarithm of a week without cases finite
 _FRESHNESS = 0.6 ** np.arange(6.0, -1, -1)
@@ -51,7 +56,7 @@ def trend_quantiles(
         centre += lead * (_led_course(weeks, cases, horizons, tuning) - centre)
 
     median, horizon = np.exp(centre), np.arange(1, horizons + 1)
-    growth = (centre - np.log(_level(_totals(weeks), weeks, tuning))) / horizon
+    growth = (centre - np.log(_level(weeks, tuning))) / horizon
     drift = (tuning.spread**2 + (tuning.spread_growth * growth) ** 2) * horizon ** (
         2 * tuning.widening
     )
@@ -80,10 +85,10 @@ def _trust(weeks: Array, tuning: Tuning) -> Array:
     return 1 / (1 + (_roughness(weeks) / tuning.rough) ** 2)
 
 
-def _level(totals: Array, weeks: Array, tuning: Tuning) -> Array:
-    """A mean of the last four `totals`, which reaches back further if `weeks` are rough."""
+def _level(weeks: Array, tuning: Tuning) -> Array:
+    """A mean of the last four totals, which reaches back further if they are rough."""
     weights = (tuning.memory * (1 - _trust(weeks, tuning))) ** np.arange(4)
-    return (weights * totals[..., :4]).sum(-1, keepdims=True) / weights.sum(-1, keepdims=True)
+    return np.average(_totals(weeks)[..., :4], -1, weights, keepdims=True)
 
 
 def _own_course(weeks: Array, horizons: int, tuning: Tuning) -> Array:
@@ -97,7 +102,7 @@ def _own_course(weeks: Array, horizons: int, tuning: Tuning) -> Array:
     rate = trust * (tuning.trend * growth + trust * tuning.turn * turn.clip(-0.25, 0.25))
     rate = tuning.steepest * np.tanh(rate / tuning.steepest)
     steps = np.cumsum(tuning.damping ** np.arange(horizons))
-    return np.log(_level(totals, weeks, tuning)) + rate * steps
+    return np.log(_level(weeks, tuning)) + rate * steps
 
 
 def _led_course(weeks: Array, cases: Array, horizons: int, tuning: Tuning) -> Array:
@@ -107,5 +112,6 @@ def _led_course(weeks: Array, cases: Array, horizons: int, tuning: Tuning) -> Ar
     share = tuning.recent_share
     older = (2 * all_cases[..., 2:-1] + all_cases[..., 3:]) / 3
     exposure = (share * all_cases[..., 1:-2] + (1 - share) * older) ** tuning.response
-    ratio = _level(_totals(weeks), weeks, tuning) / _level(exposure[..., horizons:], weeks, tuning)
-    return np.log(ratio * exposure[..., :horizons][..., ::-1])
+    weights = tuning.ratio_memory ** np.arange(6)
+    ratio = (_totals(weeks)[..., :6] @ weights) / (exposure[..., horizons:][..., :6] @ weights)
+    return np.log(ratio[..., None] * exposure[..., :horizons][..., ::-1])

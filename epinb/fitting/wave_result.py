@@ -126,15 +126,14 @@ class WaveFit:
             raise InputError(f"level must lie between 0 and 1, as in 0.95, not {level:g}.")
         draws, seed = whole("draws", draws, least=20), whole("seed", seed)
         fits_in_memory(20.0 * draws * self._waves.size, "Use fewer draws.")
-        refits = wave_noise.resampled(self._waves, self._data.days, self._data.counts, draws, seed)[
-            :, 1:
-        ]
+        data = self._data
+        refits = wave_noise.resampled(self._waves, data.days, data.counts, draws, seed)[:, 1:]
         estimates = self._quantities(self._waves[1:])
         columns = {}
         for name, values in self._quantities(refits.reshape(-1, 3)).items():
             tails = [(1 - level) / 2, (1 + level) / 2]
-            low, high = np.quantile(values.reshape(draws, -1), tails, axis=0, method="weibull")
-            low, high = np.minimum(low, estimates[name]), np.maximum(high, estimates[name])
+            ends = np.quantile(values.reshape(draws, -1), np.array(tails), axis=0, method="weibull")
+            low, high = np.minimum(ends[0], estimates[name]), np.maximum(ends[1], estimates[name])
             if name == "peak_date":
                 low, high = (
                     self._data.clock.labels(np.floor(low)),

@@ -114,8 +114,11 @@ def _experiment_2() -> Iterator[Claim]:
 
 def _last_j(where: str, curve: int, printed: str, model: PlacesSEIRS) -> Claim:
     value = _j(model, 400).iloc[-1]
-    cut = ("The fifth decimal was dropped, not rounded.", np.floor(value * 1e4) / 1e4)
-    return number(where, f"J{_SUBSCRIPTS[curve]}(400)", printed, value, corrected=cut)
+    return number(where, f"J{_SUBSCRIPTS[curve]}(400)", printed, value, corrected=_cut(value))
+
+
+def _cut(value: float) -> tuple[str, float]:
+    return "The fifth decimal was dropped, not rounded.", np.floor(value * 1e4) / 1e4
 
 
 def _tables_1_to_3() -> Iterator[Claim]:
@@ -155,7 +158,8 @@ def _experiment_3() -> Iterator[Claim]:
         yield _last_j(where, n, text, EXPERIMENT_3[n])
     runs = {n: _j(model, 400) for n, model in EXPERIMENT_3.items()}
     gap = runs[3].idxmax() - runs[1].idxmax()
-    yield number(where, "Days between the peaks of J₁ and J₃", "100", gap, about=True)
+    cause = f"They peak on days {runs[1].idxmax()} and {runs[3].idxmax()}. Cause not found."
+    yield number(where, "Days between the peaks of J₁ and J₃", "100", gap, about=True, cause=cause)
     slowest = min(runs, key=lambda n: runs[n][30])
     yield statement(where, "Slowest growth", "J₄", f"J{_SUBSCRIPTS[slowest]}", slowest == 4)
     shift = max(abs(_j(EXPERIMENT_3[n], 400, None)[400] - runs[n][400]) for n in runs)
@@ -208,6 +212,8 @@ def _table_4() -> Iterator[Claim]:
     for n, texts in printed.items():
         for day, text in zip(TABLE_4_DAYS, texts.split(), strict=True):
             reading = (_LAST_TWO, intended[n][day]) if n == 0 else None
+            if (n, day) == (4, 10):
+                reading = _cut(one_place[day])
             if day == 100:
                 reading = ("The row for day 100 holds the values of day 104.", intended[n][104])
             label, note = f"J{_SUBSCRIPTS[n]}({day})", _LAST_TWO * ((n, day) == (0, 100))

@@ -1,10 +1,12 @@
 """The three countries of Kurkina and Koltsova 2021: their windows and numbers of waves."""
 
+from functools import cache
 from typing import NamedTuple
 
 import pandas as pd
 
 from epinb.data.jhu import load_jhu
+from epinb.fitting.outcomes import Outcomes, fit_outcomes
 
 
 class Study(NamedTuple):
@@ -25,3 +27,9 @@ def window(country: str) -> pd.DataFrame:
     """The JHU counts between the dates in the paper's captions."""
     study = STUDIES[country]
     return load_jhu(country).loc[study.first_date : study.last_date]
+
+
+@cache
+def outcomes(country: str) -> Outcomes:
+    """The three series of a country, fitted with the paper's numbers of waves."""
+    return fit_outcomes(window(country), STUDIES[country].waves, STUDIES[country].death_waves)

@@ -1,0 +1,64 @@
+"""The report of `epinb fit`: one HTML file that needs nothing else."""
+
+import base64
+from html import escape
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from epinb import __version__
+from epinb.cli import fit_summary
+from epinb.errors import InputError
+from epinb.fitting.forecasting import forecast
+from epinb.fitting.waves import WaveFit
+from epinb.plots import panels
+from epinb.plots.figures import png
+from epinb.plots.outbreaks import draw_forecast, draw_waves
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 52em; margin: 2em auto; padding: 0 1em }
+img { width: 100% } div { overflow-x: auto } small { color: #555 }
+table { border-collapse: collapse; width: 100% }
+th, td { padding: .3em .6em; text-align: right; border-bottom: 1px solid #ddd; vertical-align: top }
+"""
+
+
+def report(summary: dict[str, Any], fit: WaveFit, counts: pd.DataFrame) -> str:
+    """Names from the file appear only as escaped text, never in a figure, where $ starts math."""
+    title = escape(fit_summary.heading(summary))
+    rows = ["".join(f"<th>{name}</th>" for name in fit_summary.HEADINGS)]
+    for wave in summary["waves"]:
+        pairs = fit_summary.cells(wave)
+        rows.append("".join(f"<td>{top}<br><small>{under}</small></td>" for top, under in pairs))
+    figure, (totals, daily) = panels(2, sharex=True)
+    draw_waves(totals, daily, fit, "counts")
+    notes = "".join(f"<li>{escape(note)}</li>" for note in summary["notes"])
+    return f"""<!doctype html>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<title>{title}</title><style>{_STYLE}</style>
+<h1>{title}</h1>
+<h2>Waves</h2><p>{fit_summary.verdict(summary)} α is the growth factor for 12 hours.</p>
+<div><table>{"".join(f"<tr>{row}</tr>" for row in rows)}</table></div>
+{_image(figure, "Reported and fitted counts, in total and by day, with the waves numbered")}
+<h2>The next two weeks</h2>{_outlook(counts, summary["column"])}
+<h2>About the counts</h2><ul>{notes or "<li>Nothing unusual was found.</li>"}</ul>
+<p><small>Made by epinb {__version__}.</small></p></html>
+"""
+
+
+def _outlook(counts: pd.DataFrame, column: str) -> str:
+    try:
+        quantiles = forecast(counts, column)
+    except InputError as error:
+        return f"<p>No forecast. {escape(str(error))}</p>"
+    figure, axes = panels(height=2.8)
+    draw_forecast(axes, counts[column], quantiles)
+    axes.set(ylabel="New counts a week", xlabel="End of the week")
+    axes.legend()
+    caveat = "<p>This follows the recent trend, which forecasts better than the waves do.</p>"
+    return caveat + _image(figure, "Recent weekly totals and a forecast with its intervals")
+
+
+def _image(figure: Figure, alt: str) -> str:
+    return f'<img alt="{alt}" src="data:image/png;base64,{base64.b64encode(png(figure)).decode()}">'

@@ -1,0 +1,87 @@
+"""Where runs happen. Each executor yields (position in `jobs`, outcome) as runs finish."""
+
+import logging
+import os
+import time
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from threading import Event
+from typing import Any
+
+from epinb.errors import EpinbError, InputError
+from epinb.sweeps.runs import Job, Outcome, perform
+
+Finished = Generator[tuple[int, Outcome], None, None]
+
+_CONNECT_SECONDS = 10
+_NO_WORKER_SECONDS = 120
+
+
+def locally(jobs: Sequence[Job], workers: int | None) -> Finished:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    stop, pool = Event(), ThreadPoolExecutor(workers or cores)
+    try:
+        futures = {pool.submit(perform, job, stop): k for k, job in enumerate(jobs)}
+        for future in as_completed(futures):
+            yield futures.pop(future), future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        stop.set()
+        pool.shutdown()
+
+
+def on_cluster(jobs: Sequence[Job], address: str) -> Finished:
+    """Dask gives a dead worker's runs to another. Notebooks travel as text, both ways."""
+    from distributed import Client, wait
+
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
+        ) from None
+    with client:
+        futures = {client.submit(_on_worker, job, pure=False): k for k, job in enumerate(jobs)}
+        last_worker = time.monotonic()
+        while futures:
+            try:
+                done = wait(list(futures), timeout=2, return_when="FIRST_COMPLETED").done
+            except TimeoutError:
+                if client.nthreads():
+                    last_worker = time.monotonic()
+                elif time.monotonic() - last_worker > _NO_WORKER_SECONDS:
+                    raise EpinbError(f"{address} has no workers: start some, and rerun.") from None
+                continue
+            except Exception as error:  # Dask has many kinds of error for a broken connection.
+                raise EpinbError(f"Lost the scheduler ({error!r}): rerun to resume.") from None
+            for future in done:
+                yield futures.pop(future), _outcome(future)
+
+
+def _outcome(future: Any) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except Exception as error:  # The run killed several workers, or one could not import epinb.
+        return Outcome("lost", 0, {}, f"{type(error).__name__}: {error}")
+    return outcome
+
+
+class _Cancelled(Event):
+    """Reads as set once the scheduler no longer wants the task that this thread is running."""
+
+    def __init__(self) -> None:
+        from distributed import get_worker
+
+        super().__init__()
+        self._worker = get_worker()
+        self._key = self._worker.get_current_task()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        super().wait(timeout)
+        task = self._worker.state.tasks.get(self._key)
+        return task is None or task.state == "cancelled"
+
+
+def _on_worker(job: Job) -> Outcome:
+    return perform(job, _Cancelled())

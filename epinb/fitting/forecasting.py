@@ -65,7 +65,7 @@ def forecast(
     return pd.DataFrame(
         {
             "horizon": horizons,
-            "target_end_date": clock.labels(7.0 * horizons),
+            "target_end_date": clock.labels(7 * horizons.astype(float)),
             "quantile": np.tile(QUANTILES, weeks),
             "value": values.round().ravel(),
         }

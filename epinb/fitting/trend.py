@@ -20,10 +20,10 @@ class Tuning(NamedTuple):
     steepest: float  # growth levels off at this log ratio a week
     rough: float  # the roughness at which the trend is half trusted
     memory: float  # each older week counts this much less in a rough series' level
-    lead: float  # the weight of the forecast led by cases
     response: float  # deaths change as this power of the cases
     recent_share: float  # the weight of cases one week before a death; the rest is two and three
-    ratio_memory: float  # like `memory`, for the ratio of deaths to cases
+    case_memory: float  # like `memory`, for the cases behind the recent deaths
+    pull: float  # the most that a high level lowers the growth
     spread: float  # the least width, as a share of the median
     spread_rough: float
     spread_growth: float
@@ -33,10 +33,10 @@ class Tuning(NamedTuple):
 
 
 CASES = Tuning(
-    0.85, 1.66, 0.3, 0.55, 0.45, 0.72, 0.0, 0.01, 0.0, 0.01, 0.11, 1.09, 0.37, 1.33, 1.38, 0.63
+    0.85, 1.66, 0.3, 0.55, 0.45, 0.72, 0.01, 0.0, 0.01, 0, 0.11, 1.09, 0.37, 1.33, 1.38, 0.63
 )
 DEATHS = Tuning(
-    0.42, 0.41, 0.47, 0.67, 0.22, 0.61, 0.42, 1.33, 0.34, 0.5, 0.05, 0.69, 0.31, 1.27, 0.92, 1.0
+    0.07, 0.18, 1, 0.51, 0.31, 0.53, 0.5, 0.53, 0.45, 0, 0.05, 0.69, 0.32, 1.24, 1.02, 0.9
 )
 
 _OFFSET = 1.0  # keeps the logarithm of a week without cases finite
@@ -52,8 +52,8 @@ def trend_quantiles(
     """An array [horizon, level]. `cases` are the weeks of cases that lead a forecast of deaths."""
     centre, roughness = _own_course(weeks, horizons, tuning), _roughness(weeks)
     if cases is not None:
-        lead = tuning.lead * np.sqrt(_trust(cases, CASES))
-        centre += lead * (_led_course(weeks, cases, horizons, tuning) - centre)
+        response = tuning.response * np.sqrt(_trust(cases, CASES))
+        centre += response * _case_signal(cases, horizons, tuning)
 
     median, horizon = np.exp(centre), np.arange(1, horizons + 1)
     growth = (centre - np.log(_level(weeks, tuning))) / horizon
@@ -102,16 +102,18 @@ def _own_course(weeks: Array, horizons: int, tuning: Tuning) -> Array:
     rate = trust * (tuning.trend * growth + trust * tuning.turn * turn.clip(-0.25, 0.25))
     rate = tuning.steepest * np.tanh(rate / tuning.steepest)
     steps = np.cumsum(tuning.damping ** np.arange(horizons))
-    return np.log(_level(weeks, tuning)) + rate * steps
+    level = _level(weeks, tuning)
+    # What has risen far above its recent low tends to come down.
+    height = np.tanh(np.log(level / totals.min(axis=-1, keepdims=True)))
+    return np.log(level) + (rate - tuning.pull * height) * steps
 
 
-def _led_course(weeks: Array, cases: Array, horizons: int, tuning: Tuning) -> Array:
-    """The same, if deaths keep following the cases of one to three weeks before."""
+def _case_signal(cases: Array, horizons: int, tuning: Tuning) -> Array:
+    """The log ratio of the cases behind each coming week's deaths to those behind recent ones."""
     coming = np.exp(_own_course(cases, horizons, CASES))
-    all_cases = np.concatenate([coming[..., ::-1], _totals(cases)], axis=-1)
-    share = tuning.recent_share
-    older = (2 * all_cases[..., 2:-1] + all_cases[..., 3:]) / 3
-    exposure = (share * all_cases[..., 1:-2] + (1 - share) * older) ** tuning.response
-    weights = tuning.ratio_memory ** np.arange(6)
-    ratio = (_totals(weeks)[..., :6] @ weights) / (exposure[..., horizons:][..., :6] @ weights)
-    return np.log(ratio[..., None] * exposure[..., :horizons][..., ::-1])
+    totals = np.concatenate([coming[..., ::-1], _totals(cases)], axis=-1)
+    older = (2 * totals[..., 2:-1] + totals[..., 3:]) / 3
+    behind = tuning.recent_share * totals[..., 1:-2] + (1 - tuning.recent_share) * older
+    weights = tuning.case_memory ** np.arange(6)
+    recent = np.average(behind[..., horizons : horizons + 6], -1, weights, keepdims=True)
+    return np.log(behind[..., :horizons][..., ::-1] / recent).clip(-2, 2)

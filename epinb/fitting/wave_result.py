@@ -129,7 +129,7 @@ class WaveFit:
         data = self._data
         refits = wave_noise.resampled(self._waves, data.days, data.counts, draws, seed)[:, 1:]
         estimates = self._quantities(self._waves[1:])
-        columns = {}
+        columns: dict[str, Any] = {}
         for name, values in self._quantities(refits.reshape(-1, 3)).items():
             tails = [(1 - level) / 2, (1 + level) / 2]
             ends = np.quantile(values.reshape(draws, -1), np.array(tails), axis=0, method="weibull")

@@ -75,16 +75,20 @@ Check = tuple[str, str, Callable[[str, str, str], Claim]]
 
 
 def _number(value: Callable[[], float], cause: str, **options: Any) -> Callable[..., Claim]:
-    return lambda *row: number(*row, value(), cause=cause, **options)
+    return lambda where, what, printed: number(
+        where, what, printed, value(), cause=cause, **options
+    )
 
 
 def _date(value: Callable[[], Any], first: str, last: str, cause: str) -> Callable[..., Claim]:
     span = date.fromisoformat(first), date.fromisoformat(last)
-    return lambda *row: dated(*row, span, value().date(), cause=cause)
+    return lambda where, what, printed: dated(
+        where, what, printed, span, value().date(), cause=cause
+    )
 
 
 def _statement(test: Callable[[], tuple[str, bool]], **options: Any) -> Callable[..., Claim]:
-    return lambda *row: statement(*row, *test(), **options)
+    return lambda where, what, printed: statement(where, what, printed, *test(), **options)
 
 
 def _wave(country: str, wave: int, column: str) -> Callable[[], Any]:
@@ -192,13 +196,13 @@ def _belarus() -> Iterator[Check]:
     yield "All waves", "340e3", total
     yield "Wave 2, end", "August", _date(_ending("Belarus", 2), "2021-08-01", "2021-08-31", _END)
 
-    def deaths(*row: str) -> Claim:
+    def deaths(where: str, what: str, printed: str) -> Claim:
         fit = outcomes("Belarus").deaths
         note = (
             "From the joint fit, which keeps the share of deaths among outcomes. Three waves "
             f"fitted to deaths alone end at {fit_waves(fit.observed, 3).final_total:,.0f}."
         )
-        return number(row[0], row[1], row[2], fit.final_total, about=True, note=note)
+        return number(where, what, printed, fit.final_total, about=True, note=note)
 
     def last(country: str) -> pd.Series:
         return load_jhu(country).loc[STUDIES["Belarus"].last_date]

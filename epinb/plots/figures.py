@@ -55,7 +55,7 @@ def _plotted(axes: Axes) -> list[Any]:
 
 
 def _summary(plotted: Any, digits: int) -> str:
-    values = np.ma.compressed(np.ma.masked_invalid(np.ma.asarray(plotted, dtype=float)))
+    values: np.ndarray = np.ma.compressed(np.ma.masked_invalid(np.ma.asarray(plotted, dtype=float)))
     if not values.any():
         return ""
     # Digits count from the largest value, so that round-off near zero never shows. Ten digits

@@ -79,7 +79,8 @@ def perform(job: Job, stop: Event | None = None) -> Outcome:
 
 
 def _wait(runner: subprocess.Popen, folder: Path, deadline: float, stop: Event) -> tuple[str, str]:
-    verdict, family = folder / "verdict.json", set()
+    verdict = folder / "verdict.json"
+    family: set[psutil.Process] = set()
     while not verdict.exists():
         if runner.poll() is not None:
             kill_all(family)  # The runner cannot have done it.

@@ -17,8 +17,8 @@ from epinb.fitting.forecasting import QUANTILES
 from epinb.fitting.recent_counts import recent_weeks
 from epinb.fitting.scores import weighted_interval_score
 
-BOUNDS = {"damping": (0, 1), "memory": (0.01, 1), "lead": (0, 1), "recent_share": (0, 1)}
-BOUNDS |= {"ratio_memory": (0.01, 1), "power": (0.2, 1)}
+BOUNDS = {"damping": (0, 1), "memory": (0.01, 1), "recent_share": (0, 1)}
+BOUNDS |= {"case_memory": (0.01, 1), "pull": (-0.2, 0.2), "power": (0.2, 1)}
 
 
 class Sample:

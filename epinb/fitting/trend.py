@@ -33,10 +33,40 @@ class Tuning(NamedTuple):
 
 
 CASES = Tuning(
-    0.85, 1.66, 0.3, 0.55, 0.45, 0.72, 0.01, 0.0, 0.01, 0, 0.11, 1.09, 0.37, 1.33, 1.38, 0.63
+    trend=1.02,
+    turn=1.26,
+    damping=0.46,
+    steepest=0.73,
+    rough=0.32,
+    memory=0.49,
+    response=0,
+    recent_share=0,
+    case_memory=0,
+    pull=0.11,
+    spread=0.11,
+    spread_rough=1.08,
+    spread_growth=0.35,
+    spread_chance=1.64,
+    widening=1.26,
+    power=0.21,
 )
 DEATHS = Tuning(
-    0.07, 0.18, 1, 0.51, 0.31, 0.53, 0.5, 0.53, 0.45, 0, 0.05, 0.69, 0.32, 1.24, 1.02, 0.9
+    trend=0.16,
+    turn=0.22,
+    damping=0.86,
+    steepest=0.5,
+    rough=0.24,
+    memory=0.42,
+    response=0.44,
+    recent_share=0.4,
+    case_memory=0.58,
+    pull=0.07,
+    spread=0.04,
+    spread_rough=0.77,
+    spread_growth=0.28,
+    spread_chance=1.24,
+    widening=1.1,
+    power=0.63,
 )
 
 _OFFSET = 1.0  # keeps the logarithm of a week without cases finite

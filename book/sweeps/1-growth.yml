@@ -1,0 +1,3 @@
+notebook: 1-growth.ipynb
+parameters:
+  incubation_days: 2:20:1

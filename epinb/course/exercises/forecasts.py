@@ -1,0 +1,39 @@
+"""Chapter 6."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epinb.course.self_checks import Mistake, agrees
+from epinb.fitting.scores import weighted_interval_score
+
+
+def _pinball(answer: Any) -> None:
+    for level, outcome in [(0.9, 130.0), (0.9, 80.0), (0.25, 110.0)]:
+        found = answer(level, 100.0, outcome)
+        if agrees(found, weighted_interval_score([1 - level], [100], outcome) / 2):
+            raise Mistake("The weights are swapped. A high quantile should fear falling short.")
+        if not agrees(found, weighted_interval_score([level], [100], outcome) / 2):
+            raise Mistake("The loss is never negative, and has a different slope on each side.")
+
+
+def _next_week(answer: Any) -> None:
+    totals = [70.0, 100.0, 400.0]
+    if not agrees([answer(totals, 0), answer(totals, 1)], [400, 1600]):
+        raise Mistake("A damping of 0 should repeat the last total, and 1 the last ratio.")
+    if not agrees(answer(totals, 0.5), 800):
+        raise Mistake("Damp the ratio with a power, not the difference with a factor.")
+
+
+def _honest_mean(answer: Any) -> None:
+    daily = pd.Series(np.arange(30.0) ** 2)
+    changed = daily.where(daily.index <= 20, 0)
+    before, after = (np.asarray(answer(series))[20] for series in (daily, changed))
+    if not agrees(before, after):
+        raise Mistake("Changing later days changes your mean for today.")
+    if not agrees(before, daily[14:21].mean()):
+        raise Mistake("Today's value should be the mean of today and the six days before.")
+
+
+CHECKS = {"6.2": _pinball, "6.4": _next_week, "6.5": _honest_mean}

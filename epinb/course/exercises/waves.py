@@ -1,0 +1,33 @@
+"""Chapter 5."""
+
+from typing import Any
+
+from epinb.course.self_checks import Mistake, agrees
+from epinb.models.logistic import LogisticWave
+
+
+def _growth_from_doubling(answer: Any) -> None:
+    for days in (3.0, 10.0):
+        if agrees(answer(days) ** days, 2):
+            raise Mistake("That is the factor for a day. How long is a step?")
+        if not agrees(answer(days) ** (2 * days), 2):
+            raise Mistake("Applied at every step for that many days, your α should give 2.")
+
+
+def _last_growth(answer: Any) -> None:
+    for wave in (LogisticWave(1.04, 5e5), LogisticWave(1.3, 1e4)):
+        if not agrees(answer(wave.final_size, wave.capacity), wave.growth):
+            raise Mistake("Put your α into (2): it does not give the final size. α appears twice.")
+
+
+def _final_size_from(answer: Any) -> None:
+    wave, totals = LogisticWave(1.1, 2e5), [50.0]
+    for _ in range(45):
+        totals.append(wave.growth * totals[-1] * (1 - totals[-1] / wave.capacity))
+    if not agrees(answer(totals), wave.final_size, rtol=1e-4):
+        raise Mistake(
+            "Divide each increment by the total before it, and find where the line reaches zero."
+        )
+
+
+CHECKS = {"5.2": _growth_from_doubling, "5.3": _last_growth, "5.5": _final_size_from}

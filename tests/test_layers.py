@@ -13,7 +13,7 @@ BELOW = ["papers", "plots", "fitting", "data", "models", "solver"]
 # What a layer must know nothing of, beside everything above it.
 ALSO_FORBIDDEN = {
     "papers": {"plots", "matplotlib"},
-    "fitting": {"data", "matplotlib"},
+    "fitting": {"csv", "openpyxl", "matplotlib"},
     "data": {"models", "solver", "matplotlib"},
     "models": {"matplotlib"},
     "solver": {"matplotlib"},

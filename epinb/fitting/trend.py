@@ -33,45 +33,46 @@ class Tuning(NamedTuple):
 
 
 CASES = Tuning(
-    trend=1.02,
-    turn=1.26,
-    damping=0.46,
+    trend=1.01,
+    turn=1.4,
+    damping=0.44,
     steepest=0.73,
-    rough=0.32,
-    memory=0.49,
+    rough=0.35,
+    memory=0.67,
     response=0,
     recent_share=0,
     case_memory=0,
     pull=0.11,
-    spread=0.11,
-    spread_rough=1.08,
+    spread=0.1,
+    spread_rough=1.31,
     spread_growth=0.35,
-    spread_chance=1.64,
-    widening=1.26,
-    power=0.21,
+    spread_chance=2.19,
+    widening=1.44,
+    power=0.2,
 )
 DEATHS = Tuning(
     trend=0.16,
-    turn=0.22,
-    damping=0.86,
-    steepest=0.5,
-    rough=0.24,
-    memory=0.42,
-    response=0.44,
-    recent_share=0.4,
-    case_memory=0.58,
+    turn=0.21,
+    damping=0.8,
+    steepest=0.49,
+    rough=0.25,
+    memory=0.44,
+    response=0.45,
+    recent_share=0.38,
+    case_memory=0.56,
     pull=0.07,
     spread=0.04,
-    spread_rough=0.77,
+    spread_rough=0.78,
     spread_growth=0.28,
-    spread_chance=1.24,
-    widening=1.1,
-    power=0.63,
+    spread_chance=1.25,
+    widening=1.23,
+    power=0.47,
 )
 
 _OFFSET = 1.0  # keeps the logarithm of a week without cases finite
 _FRESHNESS = 0.6 ** np.arange(6.0, -1, -1)
-_ROUGHNESS_WEIGHTS = 0.8 ** np.arange(WEEKS - 2)
+_AGE_WEIGHTS = 0.8 ** np.arange(WEEKS)
+_ROUGHNESS_WEIGHTS = _AGE_WEIGHTS[:-2]
 _PRIOR_ROUGHNESS, _PRIOR_WEIGHT = 0.15, 0.3
 _DEGREES_OF_FREEDOM = 4
 
@@ -94,6 +95,9 @@ def trend_quantiles(
     width = np.sqrt(drift + noise + tuning.spread_chance**2 / median)
     errors = np.tanh(width)[..., None] * stdtrit(_DEGREES_OF_FREEDOM, levels)
     ratios = (1 + tuning.power * errors).clip(0) ** (1 / tuning.power)
+    # A series that often has weeks without a report may well have another.
+    empty = (weeks.sum(axis=-1) == 0) @ _AGE_WEIGHTS / _AGE_WEIGHTS.sum()
+    ratios *= levels > empty[..., None, None]
     return (median[..., None] * ratios - _OFFSET).clip(0)
 
 

@@ -80,15 +80,18 @@ def semi_implicit(
     y, p, inflows = history.start.copy(), rates.packed(), np.full(daily, rates.inflow)
     result = np.empty((days + 1, len(groups)))
     np.add.reduceat(y, groups, out=result[0])
+    # The scheme does not conserve people, and with too long a step it multiplies them.
+    most_people = y.sum()
     with np.errstate(all="ignore"):
         for day in range(days):
             if callable(inflow):
                 inflows[:] = [inflow_on(inflow, day + j / daily) for j in range(daily)]
             _advance(y, p, step, inflows, infected, isolating, day * daily)
-            if not abs(y[0]) + abs(y[-2]) < 1e300:
+            np.add.reduceat(y, groups, out=result[day + 1])
+            most_people += inflows.max() if callable(inflow) else inflow
+            if not sum(result[day + 1].tolist()) <= 2 * most_people:
                 raise SolverError(
                     f"The scheme blew up by day {day + 1}: step={step:g} is too long for these "
                     "rates. Use a shorter step, or leave step out for the converged solution."
                 )
-            np.add.reduceat(y, groups, out=result[day + 1])
     return result

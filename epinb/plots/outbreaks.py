@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import EngFormatter
 
 from epinb.fitting.waves import WaveFit
@@ -14,7 +15,7 @@ from epinb.plots.style import COLOURS, GREY
 def draw_waves(
     totals: Axes | None, daily: Axes, fit: WaveFit, what: str = "cases", ahead: int = 0
 ) -> None:
-    """Reports and the fit, continued for `ahead` days, with each wave numbered at its peak."""
+    """Reports and the fit, continued for `ahead` days, with each wave shaded and numbered."""
     reported = fit.observed.dropna().sort_index()
     dated = isinstance(reported.index, pd.DatetimeIndex)
     day: Any = pd.Timedelta(days=1) if dated else 1
@@ -26,8 +27,10 @@ def draw_waves(
     daily.plot(rates, ".", color=GREY, markersize=2.5, label="reported")
     daily.plot(curve.diff(), color=COLOURS[0], label="fitted")
     for number, wave in each.items():
-        daily.plot(wave, color=COLOURS[1], linewidth=0.9)
-        daily.annotate(str(number), (wave.idxmax(), wave.max()), ha="center", va="bottom")
+        daily.fill_between(days[1:], wave.iloc[1:], color=COLOURS[4], alpha=0.25, linewidth=0)
+        inside = days[0] + (span + ahead) // 40 * day, days[-1] - (span + ahead) // 40 * day
+        middle = min(max(wave.idxmax(), inside[0]), inside[1])
+        daily.annotate(str(number), (middle, wave.max() / 3), ha="center", fontweight="bold")
     # One backlog should not flatten the whole picture.
     top = 1.15 * max(curve.diff().max(), rates.quantile(0.98))
     daily.set(ylabel=f"New {what} a day", ylim=(-0.02 * top, top))
@@ -38,7 +41,17 @@ def draw_waves(
         totals.legend(loc="upper left")
     for axes in filter(None, (totals, daily)):
         axes.yaxis.set_major_formatter(EngFormatter(sep=""))
-        axes.set_xlabel("" if dated else "Day")
+        if dated:
+            few_dates(axes)
+        else:
+            axes.set_xlabel("Day")
+
+
+def few_dates(axes: Axes) -> None:
+    """Label the axis with no more dates than half a page has room for."""
+    locator = AutoDateLocator(minticks=3, maxticks=6)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
 
 
 def draw_forecast(axes: Axes, totals: pd.Series, forecast: pd.DataFrame, past: int = 12) -> None:

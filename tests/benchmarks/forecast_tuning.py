@@ -1,7 +1,7 @@
 """Find the constants of epinb/fitting/trend.py, from origins up to 7 March 2022 only.
 
 The loss is the log of the relative WIS, half in the hub's countries against its baseline and half
-in all JHU countries against our flat one, plus a penalty if 95% intervals cover under 93%.
+in all JHU countries against our flat one, plus a penalty if 95% intervals cover under 95%.
 """
 
 import hub
@@ -44,7 +44,7 @@ class Sample:
         low, high = values[:, 1] - 0.5, values[:, -2] + 0.5
         inside = np.minimum(self.truth - low, high - self.truth) / (high - low)
         covered = np.where(values[:, 1] + self.truth == 0, 1, expit(100 * inside))
-        shortfall = (0.93 - np.bincount(self.horizon, covered) / np.bincount(self.horizon)).clip(0)
+        shortfall = (0.95 - np.bincount(self.horizon, covered) / np.bincount(self.horizon)).clip(0)
         relative = np.log(np.bincount(self.group, scores) / self.baseline).mean()
         return relative + 50 * (shortfall**2).sum()
 

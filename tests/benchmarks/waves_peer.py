@@ -4,12 +4,12 @@ The peer differences its Jacobian and adds waves one by one, from 12 starts each
 compiled map, as we do, so that the comparison is not one of Python with machine code.
 """
 
-import time
 from itertools import product
 
 import numba
 import numpy as np
 from scipy.optimize import least_squares
+from timing import least_times
 
 import epinb
 from epinb.papers.waves import STUDIES, window
@@ -52,30 +52,12 @@ def peer_rmse(counts):
     return float(scale * np.sqrt(np.mean(residuals(best) ** 2)))
 
 
-def timed(work, repeats):
-    """The least time of `repeats` runs, after one that compiles, and the result."""
-    result, seconds = work(), []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - began)
-    return min(seconds), result
-
-
-def measure() -> dict:
-    """Seconds and RMSE (in people) of each, and how many times faster we are."""
+def japan():
+    """The error is the RMSE, in people."""
     cases = window("Japan")["cases"]
-    ours_seconds, ours_rmse = timed(lambda: epinb.fit_waves(cases, WAVES).rmse, 10)
-    peer_seconds, rmse = timed(lambda: peer_rmse(cases.to_numpy()), 3)
-    return {
-        "ours_seconds": ours_seconds,
-        "ours_rmse": ours_rmse,
-        "peer_seconds": peer_seconds,
-        "peer_rmse": rmse,
-        "ratio": peer_seconds / ours_seconds,
+    runs = {
+        "epinb": lambda: epinb.fit_waves(cases, WAVES).rmse,
+        "SciPy": lambda: peer_rmse(cases.to_numpy()),
     }
-
-
-if __name__ == "__main__":
-    for name, value in measure().items():
-        print(f"{name}: {value:.5g}")
+    times = least_times(runs, rounds=4)
+    return {"runs": {name: {"seconds": times[name], "error": run()} for name, run in runs.items()}}

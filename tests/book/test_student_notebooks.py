@@ -40,13 +40,13 @@ def test_students_get_no_solution_directive_or_dead_link(handouts, path):
 def test_student_notebook_runs_top_to_bottom_with_other_parameters(handouts, path, request):
     if mark(read(path), "needs_data"):
         request.getfixturevalue("jhu")
-    choices = Path(__file__).with_name("other_parameters") / f"{path.stem}.json"
+    choices = json.loads(Path(__file__).with_name("other_parameters.json").read_bytes())
     student = read(handouts / "student" / path.name)
     student.metadata["papermill"] = {}
     for cell in student.cells:
         cell.metadata.setdefault("tags", [])
     changed = handouts / path.name
-    nbformat.write(parameterize_notebook(student, json.loads(choices.read_bytes())[0]), changed)
+    nbformat.write(parameterize_notebook(student, choices[path.stem]), changed)
 
     cells = [cell for cell in execute(changed).cells if cell.cell_type == "code"]
     assert not [o.text for cell in cells for o in cell.outputs if o.get("name") == "stderr"]

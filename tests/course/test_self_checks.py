@@ -8,11 +8,7 @@ from epinb.course import self_checks
 from epinb.course.self_checks import CORRECT, NOT_ATTEMPTED, Mistake, checkers, feedback
 
 # That each check passes its solution is stored in the chapters, where nbval reruns it.
-WRONG = {
-    exercise: answers
-    for path in sorted(Path(__file__).with_name("wrong_answers").glob("*.py"))
-    for exercise, answers in runpy.run_path(str(path))["WRONG"].items()
-}
+WRONG = runpy.run_path(str(Path(__file__).with_name("wrong_answers.py")))["WRONG"]
 
 
 @pytest.mark.parametrize("exercise", sorted(checkers()))

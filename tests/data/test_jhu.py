@@ -1,0 +1,92 @@
+"""The download, against a server of our own on localhost."""
+
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from epinb import InputError, load_jhu
+from epinb.data import jhu as module
+from epinb.errors import DataUnavailableError
+
+TABLE = b"""Province/State,Country/Region,Lat,Long,1/30/20,1/31/20,2/1/20
+,Atlantis,0,0,1,20,40
+North,Lemuria,0,0,1,2,3
+South,Lemuria,0,0,10,20,0
+"""
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests += 1
+        fault = self.server.fault
+        body = TABLE.replace(b"40", b"41") if fault == "wrong" else TABLE
+        self.send_response(404 if fault == "missing" else 200)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body[:50] if fault == "cut" else body)
+
+    def log_message(self, *args):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    server.fault, server.requests = None, 0
+    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    digest = hashlib.sha256(TABLE).hexdigest()
+    sources = {key: source._replace(sha256=digest) for key, source in module._SOURCES.items()}
+    monkeypatch.setattr(module, "_SOURCES", sources)
+    monkeypatch.setattr(module, "_HOST", f"http://127.0.0.1:{server.server_port}")
+    monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    for name in ("EPINB_DATA", "EPINB_OFFLINE"):
+        monkeypatch.delenv(name, raising=False)
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+def test_files_are_downloaded_once_and_provinces_add_up(server):
+    assert load_jhu("atlantis")["cases"].tolist() == [1, 20, 40]
+    assert load_jhu("Lemuria")["deaths"].tolist() == [11, 22, 3]
+    assert server.requests == 3
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"), [("wrong", "SHA-256"), ("cut", "cut off"), ("missing", "404")]
+)
+def test_a_bad_download_is_named_and_leaves_nothing_behind(server, tmp_path, fault, message):
+    server.fault = fault
+    with pytest.raises(DataUnavailableError, match=f"{message}.*EPINB_DATA"):
+        load_jhu("Atlantis")
+    assert list(tmp_path.iterdir()) == []
+    server.fault = None
+    assert len(load_jhu("Atlantis")) == 3
+
+
+def test_a_damaged_cache_is_replaced(server, tmp_path):
+    module.jhu_files()["cases"].write_bytes(TABLE[:70])
+    assert load_jhu("Atlantis")["cases"].iloc[-1] == 40
+
+
+def test_offline_and_a_named_folder_never_download(server, tmp_path, monkeypatch):
+    monkeypatch.setenv("EPINB_OFFLINE", "1")
+    with pytest.raises(DataUnavailableError, match="EPINB_OFFLINE"):
+        load_jhu("Atlantis")
+    monkeypatch.delenv("EPINB_OFFLINE")
+    monkeypatch.setenv("EPINB_DATA", str(tmp_path))
+    with pytest.raises(DataUnavailableError, match="lacks time_series"):
+        load_jhu("Atlantis")
+    for source in module._SOURCES.values():
+        (tmp_path / source.name).write_bytes(TABLE)
+    with pytest.raises(InputError, match="Did you mean 'Atlantis'"):
+        load_jhu("Atlantys")
+    assert server.requests == 0
+
+
+def test_recoveries_that_stop_are_missing_and_not_zero(jhu):
+    recovered = load_jhu("Israel")["recovered"]
+    assert str(recovered.last_valid_index().date()) == "2021-08-04"

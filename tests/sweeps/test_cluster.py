@@ -1,0 +1,42 @@
+import subprocess
+import sys
+
+import psutil
+from distributed import LocalCluster
+
+from epinb.cli import main
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(bench, tmp_path):
+    options = ["--param", "x=1,2,3", "--param", "hold=2"]
+    assert main(bench.command(*options)) == 0
+    local = bench.results().drop(columns="seconds")
+    bench.out = tmp_path / "from the cluster"
+    bench.log.write_text("")
+    bench.gate.touch()
+
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+        command += ["--nthreads=1", "--host=127.0.0.1", "--no-dashboard"]
+        workers = [subprocess.Popen(command, cwd=tmp_path) for _ in range(2)]
+        sweep = bench.start(*options, "--scheduler", address)
+        try:
+            bench.wait_until(lambda: any(x >= 2 for x, _ in bench.started()))
+            held, kernel = next(run for run in bench.started() if run[0] >= 2)
+            bench.notebook.unlink()  # Workers must not need the file.
+            family = {parent.pid for parent in psutil.Process(kernel).parents()}
+            next(worker for worker in workers if worker.pid in family).kill()
+            bench.wait_until(
+                lambda: not psutil.pid_exists(kernel) or psutil.Process(kernel).status() == "zombie"
+            )
+            bench.gate.unlink()
+            assert sweep.wait(300) == 0
+        finally:
+            for process in [sweep, *workers]:
+                process.kill()
+                process.wait()
+
+    assert [x for x, _ in bench.started()].count(held) == 2
+    assert bench.results().drop(columns="seconds").equals(local)
+    bench.wait_until(bench.kernels_are_gone)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from epinb.jit import compiled
+from epinb.jit import compiled, in_place
 from epinb.models import places_rates as at
 from epinb.models.places_history import History
 from epinb.models.places_rates import Array, Rates, inflow_on
@@ -14,10 +14,21 @@ from epinb.solver import solve_dde
 
 @compiled
 def slopes(t: float, y: Array, lagged: Array, p: Array) -> Array:
-    """The right-hand side. `lagged` is the state ω_E and ω_R ago; `p` is `Rates.packed()`."""
-    places, slope = len(y) // 2 - 2, np.empty(len(y))
+    """The right-hand side. `lagged` is the state ω_E and ω_R ago.
+
+    `p` is `Rates.packed()` and then room for the result: a new array would cost more than the sums.
+    """
+    slope = p[len(p) - len(y) :]
+    _fill(slope, y, lagged, p)
+    return slope
+
+
+@in_place
+def _fill(slope: Array, y: Array, lagged: Array, p: Array) -> None:
+    places = len(y) // 2 - 2
     home = places + 1  # y[0] is S at home, and y[home] is I at home
-    alpha_rho, beta_rho, gamma, mu, nu = p[at.SCALARS :].reshape((at.PER_PLACE, places))
+    alpha_rho, beta_rho = p[at.SCALARS :], p[at.SCALARS + places :]
+    gamma, mu, nu = beta_rho[places:], beta_rho[2 * places :], beta_rho[3 * places :]
     s_out, i_out, s_old, i_old = y[1:], y[home + 1 :], lagged[0, 1:], lagged[0, home + 1 :]
     s_slope, i_slope = slope[1:], slope[home + 1 :]
     s_home, i_home, s_death, i_death = y[0], y[home], p[at.LAMBDA_S], p[at.LAMBDA_I]
@@ -40,7 +51,6 @@ def slopes(t: float, y: Array, lagged: Array, p: Array) -> Array:
     slope[home] = infectious_back + onset - (p[at.LAMBDA_I] + p[at.RHO_I]) * y[home] - isolated
     slope[-2] = infections - p[at.LAMBDA_E] * y[-2] - onset
     slope[-1] = isolated - p[at.LAMBDA_R] * y[-1] - waning
-    return slope
 
 
 def converged(
@@ -68,7 +78,7 @@ def converged(
         rtol=rtol,
         # Infection can regrow from far less than one person, so follow it in relative terms.
         atol=1e-20,
-        parameters=rates.packed(),
+        parameters=np.concatenate([rates.packed(), np.zeros(len(history.start))]),
         times=np.arange(days + 1),
     ).y
     # E and R are differences of large sums, so an empty cohort can come out just below zero.

@@ -93,7 +93,7 @@ def _check_arguments(rhs: Any, extra: tuple[Any, ...]) -> None:
     if not callable(rhs):
         raise InputError(f"rhs must be a function rhs(t, y, lagged), not {rhs!r:.80}.")
     try:
-        inspect.signature(rhs).bind("t", "y", "lagged", *extra)
+        inspect.signature(getattr(rhs, "py_func", rhs)).bind("t", "y", "lagged", *extra)
     except ValueError:  # Functions written in C may have no signature to check.
         pass
     except TypeError as error:

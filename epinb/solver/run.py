@@ -13,7 +13,7 @@ from epinb.solver.stepping import ATTEMPTS, LAST_ERROR, NEXT_BREAK, STEP, STORED
 # Compiled code does not see Ctrl-C, so bursts stop growing once they take this many seconds.
 _BURST_SECONDS = 0.02
 # Memory is found ahead of each burst, and wasted if the run ends early in it.
-_BURST_BYTES = 2**19
+_BURST_BYTES = 2**21
 # After every so many attempts, give up if at their pace the step limit is hopelessly far off.
 _REVIEW_EVERY = 10_000
 _HOPELESS = 20
@@ -32,7 +32,7 @@ def run(
     progress = np.zeros(6)
     progress[[STEP, LAST_ERROR, NEXT_BREAK]] = first_step, 1, 1
     longest_burst = max(8, _BURST_BYTES // past.pieces[0].nbytes)
-    burst, attempts, reviewed = 32, 0, past.mesh[past.stored]
+    burst, attempts, reviewed = 2048, 0, past.mesh[past.stored]
 
     while True:
         burst, to_review = min(burst, longest_burst), _REVIEW_EVERY - attempts % _REVIEW_EVERY

@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from epinb.jit import compiled
+from epinb.jit import compiled, in_place
 
 Array = NDArray[np.float64]
 Rhs = Callable[[float, Array, Array, Array], Array]
@@ -63,7 +63,7 @@ def resolution(t: float, origin: float) -> float:
     return 16 * EPSILON * (abs(t) + origin)
 
 
-@compiled
+@in_place
 def _look_back(
     t: float,
     lags: Array,
@@ -83,30 +83,29 @@ def _look_back(
             i -= 1
         cursors[row] = i
         s = (then - mesh[i]) / (mesh[i + 1] - mesh[i])
-        for j in range(lagged.shape[1]):
-            upper = pieces[i, 2, j] + s * (pieces[i, 3, j] + s * pieces[i, 4, j])
-            lagged[row, j] = pieces[i, 0, j] + s * (pieces[i, 1, j] + s * upper)
+        out, piece = lagged[row], pieces[i]
+        c0, c1, c2, c3, c4 = piece[0], piece[1], piece[2], piece[3], piece[4]
+        for j in range(len(out)):
+            out[j] = c0[j] + s * (c1[j] + s * (c2[j] + s * (c3[j] + s * c4[j])))
 
 
-@compiled
+@in_place
 def _stage_state(stage: int, step: float, y: Array, slopes: Array, trial: Array) -> None:
+    # One pass with every weight is fastest. Slopes that are yet to come must be finite.
     for j in range(len(y)):
-        trial[j] = 0.0
-    for earlier in range(stage):
-        weight = step * _WEIGHTS[stage, earlier]
-        for j in range(len(y)):
-            trial[j] += weight * slopes[earlier, j]
-    for j in range(len(y)):
-        trial[j] += y[j]
+        rise = 0.0
+        for earlier in range(STAGES - 1):
+            rise += step * _WEIGHTS[stage, earlier] * slopes[earlier, j]
+        trial[j] = rise + y[j]
 
 
-@compiled
+@in_place
 def _keep(slope: Array, slopes: Array, stage: int) -> None:
     for j in range(len(slope)):
         slopes[stage, j] = slope[j]
 
 
-@compiled
+@in_place
 def _error(step: float, y: Array, new: Array, slopes: Array, rtol: float, atol: Array) -> float:
     """The largest local error over what is allowed; infinite if anything is not finite."""
     worst, total = 0.0, 0.0
@@ -120,7 +119,7 @@ def _error(step: float, y: Array, new: Array, slopes: Array, rtol: float, atol: 
     return worst / MARGIN if math.isfinite(total) else math.inf
 
 
-@compiled
+@in_place
 def _accept(step: float, y: Array, new: Array, slopes: Array, pieces: Array, i: int) -> bool:
     """Store the step as piece `i` and move `y` on. False if the solution is about to overflow."""
     bounded = True
@@ -195,6 +194,7 @@ def advance(
         _stage_state(STAGES - 1, step, y, slopes, trial)  # `rhs` may have written to `trial`.
         error = _error(step, y, trial, slopes, rtol, atol)
         if error > 1 and wish > blur:
+            slopes[1:] = 0.0
             wish = step * max(0.2, 0.9 * error**-0.2)
             continue
         if error > 1:

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tracemalloc
+from contextlib import redirect_stdout
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -28,7 +29,9 @@ def sliders():
     for path in sorted(ROOT.glob("book/chapters/[1-5]-*.ipynb")):
         code = [cell.source for cell in read(path).cells if cell.cell_type == "code"]
         with patch("epinb.plots.explorer") as explorer, patch("IPython.display.display"):
-            exec("\n".join([*code[:2], next(cell for cell in code if "explorer(" in cell)]), {})
+            last = next(k for k, cell in enumerate(code) if "explorer(" in cell)
+            with redirect_stdout(None):
+                exec("\n".join(code[: last + 1]), {})
         curves, controls = explorer.call_args.args
         settings = product(*(slider.stops for slider in controls.values()))
         runs = {values: partial(curves, *values) for values in settings}

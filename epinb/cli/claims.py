@@ -43,7 +43,7 @@ def _entry(claim: Claim) -> str:
     comparison = f"printed: {claim.printed}" + (f"; computed: {claim.shown}" if claim.shown else "")
     details = [
         textwrap.fill(text, width, initial_indent=" " * 4, subsequent_indent=" " * 4)
-        for text in (comparison, claim.note)
+        for text in (comparison, claim.full_note)
         if text
     ]
     return "\n".join([f"[{claim.verdict}] {claim.where}: {claim.quantity}", *details])

@@ -20,13 +20,12 @@ def show_ledger(paper: int) -> None:
     say(f"**{len(claims)} rows:** {summary}.")
     # Long ledgers break between two places in the paper, so that notes stay near their rows.
     batch: list[Claim] = []
+    left = len(claims)
     for _, place in groupby(claims, key=lambda claim: claim.where):
         batch += place
-        if len(batch) >= 20:
+        if len(batch) == left or 20 <= len(batch) <= left - 10:
             show_claims(batch)
-            batch = []
-    if batch:
-        show_claims(batch)
+            batch, left = [], left - len(batch)
 
 
 def show_claims(claims: Sequence[Claim]) -> None:
@@ -34,7 +33,9 @@ def show_claims(claims: Sequence[Claim]) -> None:
     notes = list(dict.fromkeys(claim.note for claim in claims if claim.note))
     lines = [
         [
-            *map(literal, (claim.where, claim.quantity, claim.printed, claim.shown or "–")),
+            *map(literal, (claim.where, claim.quantity, claim.printed)),
+            literal(claim.shown or "–")
+            + (f" (uncorrected: {literal(claim.uncorrected)})" if claim.uncorrected else ""),
             claim.verdict + (f" ({notes.index(claim.note) + 1})" if claim.note else ""),
         ]
         for claim in claims

@@ -50,7 +50,15 @@ def claims(paper: int | None = None) -> "pd.DataFrame":
     import pandas as pd
 
     table = [
-        (number, row.where, row.quantity, row.printed, row.computed, row.verdict.value, row.note)
+        (
+            number,
+            row.where,
+            row.quantity,
+            row.printed,
+            row.computed,
+            row.verdict.value,
+            row.full_note,
+        )
         for number in (PAPERS if paper is None else [paper])
         for row in rows(number)
     ]

@@ -104,7 +104,7 @@ def _plateau() -> Iterator[Claim]:
     yield statement(
         "(9)",
         "Aτ⁺ as the plateau",
-        "holds, since k⁺ ≫ kᶜ",
+        "holds, as kᶜ is small",
         f"{excess:.0%} too high",
         abs(excess) <= ABOUT,
         cause="kᶜ is three tenths of k⁺, which is too much to neglect.",

@@ -37,6 +37,11 @@ class Claim:
     verdict: Verdict
     note: str = ""
     correction: str = ""
+    uncorrected: str = ""  # like `shown`, for the paper taken literally
+
+    @property
+    def full_note(self) -> str:
+        return _joined(self.note, self.uncorrected and f"Uncorrected: {self.uncorrected}.")
 
 
 def number(
@@ -71,11 +76,11 @@ def number(
         decimals = 0 if last_place > 0 or float(value).is_integer() else 1 - last_place
         return f"{value:,.{decimals}f}"
 
-    correction = ""
+    correction = uncorrected = ""
     if abs(computed - target) <= tolerance:
         verdict, cause = Verdict.REPRODUCED, ""
     elif corrected and abs(corrected[1] - target) <= tolerance:
-        verdict, cause = Verdict.CORRECTED, f"As printed: {shown(computed)}."
+        verdict, cause, uncorrected = Verdict.CORRECTED, "", shown(computed)
         correction, computed = corrected
     else:
         near = abs(computed - target) <= CLOSE * abs(target)
@@ -83,7 +88,9 @@ def number(
         cause = cause or "Cause not found."
     remarks = _joined(correction, cause, note)
     value = float(computed)
-    return Claim(where, quantity, printed, value, shown(value), verdict, remarks, correction)
+    return Claim(
+        where, quantity, printed, value, shown(value), verdict, remarks, correction, uncorrected
+    )
 
 
 def statement(

@@ -49,6 +49,14 @@ def _colour_verdicts(_app: Sphinx, doctree: nodes.document) -> None:
             entry["classes"] += ["verdict", verdict]
 
 
+def _allow_tags(_app: Sphinx, doctree: nodes.document) -> None:
+    r"""Sphinx puts equations in a `split`, where TeX forbids the \tag of a paper's number."""
+    for equation in doctree.findall(nodes.math_block):
+        if r"\tag" in (source := equation.astext().strip()):
+            equation["nowrap"] = equation["no-wrap"] = True
+            equation[:] = [nodes.Text(f"\\begin{{equation*}}\n{source}\n\\end{{equation*}}\n")]
+
+
 def _choose_scripts(
     app: Sphinx, _name: str, _template: str, context: dict[str, Any], _doctree: object
 ) -> None:
@@ -77,6 +85,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", latex.configure)
     app.connect("source-read", _lay_out_notebook)
     app.connect("doctree-read", _colour_verdicts)
+    app.connect("doctree-read", _allow_tags)
     app.connect("doctree-resolved", latex.fit_to_page)
     app.connect("html-page-context", _choose_scripts, priority=900)
     app.connect("build-finished", _copy_assets)

@@ -45,17 +45,8 @@ def configure(_app: Sphinx, config: Config) -> None:
 def fit_to_page(app: Sphinx, doctree: nodes.document, _docname: str) -> None:
     if app.builder.format != "latex":
         return
-    for equation in doctree.findall(nodes.math_block):
-        _allow_tag(equation)
     for table in doctree.findall(nodes.table):
         _wrap_columns(table)
-
-
-def _allow_tag(equation: nodes.math_block) -> None:
-    r"""Sphinx puts equations in a `split`, where LaTeX forbids the \tag of a paper's number."""
-    if r"\tag" in (source := equation.astext().strip()):
-        equation["nowrap"] = equation["no-wrap"] = True
-        equation[:] = [nodes.Text(f"\\begin{{equation*}}\n{source}\n\\end{{equation*}}\n")]
 
 
 def _wrap_columns(table: nodes.table) -> None:

@@ -84,7 +84,8 @@ def _parts(cell: NotebookNode, printed: bool) -> Iterator[NotebookNode]:
 
 
 def _outputs_only(*outputs: NotebookNode) -> NotebookNode:
-    return new_code_cell(outputs=list(outputs), metadata={"tags": ["remove-input"]})
+    # MyST-NB drops a cell that has no source, outputs and all.
+    return new_code_cell("...", outputs=list(outputs), metadata={"tags": ["remove-input"]})
 
 
 def _figure(output: NotebookNode) -> NotebookNode:

@@ -6,6 +6,8 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 from sphinx_external_toc.parsing import parse_toc_yaml
 
+from epinb.publishing.cells import read
+
 PAGES = list(parse_toc_yaml(Path(__file__).parents[2] / "_toc.yml"))
 PAPER_CHAPTERS = [name for name in PAGES if Path(name).name[0] in "12345"]
 PHONE = {"width": 360, "height": 740}
@@ -16,12 +18,18 @@ BAD_MATH = """() => [...document.querySelectorAll('mjx-merror, mjx-mtext[style*=
     .map(math => math.closest('.math').textContent)"""
 PROSE = """() => {
     const article = document.querySelector('article').cloneNode(true);
-    article.querySelectorAll('pre, code, script, .math').forEach(part => part.remove());
+    article.querySelectorAll('pre, code, script, .math, .sig').forEach(part => part.remove());
     return article.textContent;
 }"""
 BAD_IMAGES = """() => [...document.querySelectorAll('article img')]
     .filter(image => !image.naturalWidth || image.alt.length < 20).map(image => image.src)"""
 CURVES = "plots => plots.map(plot => plot.getAttribute('d')).join()"
+
+
+def figures_in(name):
+    notebook = Path(__file__).parents[2] / "book" / f"{name}.ipynb"
+    cells = read(notebook).cells if notebook.exists() else []
+    return sum("image/png" in o.get("data", {}) for cell in cells for o in cell.get("outputs", []))
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -31,6 +39,7 @@ def test_page_renders_whole_and_fits_a_phone(page, site, name):
     page.wait_for_function(ALL_MATH_IS_SET)
     assert page.evaluate(BAD_MATH) == []
     assert page.evaluate(BAD_IMAGES) == []
+    expect(page.locator("article img, article .explorer")).to_have_count(figures_in(name))
     prose = page.evaluate(PROSE)
     assert [raw for raw in ("$", "\\", "**", "```", ":::", "np.float", "](") if raw in prose] == []
 

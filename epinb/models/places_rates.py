@@ -52,9 +52,8 @@ class Rates(NamedTuple):
         return np.concatenate([scalars, *places])
 
 
-# Positions of the packed array's numbers, and of its rows.
+# Positions of the packed array's first numbers.
 INFLOW, RHO_S, RHO_I, ETA, LAMBDA_S, LAMBDA_E, LAMBDA_I, LAMBDA_R, SURVIVE_E, SURVIVE_R = range(10)
-ALPHA_RHO, BETA_RHO, GAMMA, MU, NU = range(5)
 SCALARS, PER_PLACE = 10, 5
 
 

@@ -38,6 +38,7 @@ def configure(_app: Sphinx, config: Config) -> None:
         "extrapackages": r"\usepackage{etoolbox}",
         "preamble": _PREAMBLE,
         "printindex": "",
+        "tableofcontents": r"\renewcommand{\contentsname}{Contents}\sphinxtableofcontents",
         "sphinxsetup": "hmargin=2.3cm, VerbatimBorderColor={gray}{0.85}",
     }
 

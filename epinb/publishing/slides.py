@@ -73,7 +73,9 @@ def _slides(chapter: NotebookNode) -> Iterator[str]:
 
 
 def _render(markdown: str) -> str:
-    return _LOCAL_LINK.sub(r"\1", _MARKDOWN.render(markdown))
+    # A displayed formula inside a paragraph would cut it into pieces.
+    spaced = re.sub(r"^(\$\$.+\$\$)$", r"\n\1\n", markdown, flags=re.MULTILINE)
+    return _LOCAL_LINK.sub(r"\1", _MARKDOWN.render(spaced))
 
 
 def _insert(what: str, cell: NotebookNode | None, slide: str) -> str:

@@ -22,9 +22,9 @@ def record(**values: object) -> None:
 
     Parameters
     ----------
-    **values
-        Numbers, booleans, text, dates, None, or lists and arrays of these. NumPy and pandas
-        scalars will do. NaN and NaT count as None, which leaves an empty cell.
+    values
+        Given as keywords: numbers, booleans, text, dates, None, or lists and arrays of these.
+        NumPy and pandas scalars will do. NaN and NaT count as None, which leaves an empty cell.
 
     Examples
     --------

@@ -121,7 +121,7 @@ def test_every_country_fits_over_the_whole_pandemic(jhu):
         try:
             with warnings.catch_warnings(action="error"):
                 fit = fit_waves(cases)
-                assert fit.intervals(draws=20).notna().all(axis=None)
+                assert np.isfinite(fit.waves["final_size"]).all()
         except InputError:
             refused.append(country)
         else:

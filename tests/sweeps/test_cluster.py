@@ -15,14 +15,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(bench, tmp_path):
     bench.log.write_text("")
     bench.gate.touch()
 
-    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         address = cluster.scheduler_address
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
         command += ["--nthreads=1", "--host=127.0.0.1", "--no-dashboard"]
         workers = [subprocess.Popen(command, cwd=tmp_path) for _ in range(2)]
         sweep = bench.start(*options, "--scheduler", address)
         try:
-            bench.wait_until(lambda: any(x >= 2 for x, _ in bench.started()))
+            bench.wait_until(lambda: sweep.poll() or any(x >= 2 for x, _ in bench.started()))
             held, kernel = next(run for run in bench.started() if run[0] >= 2)
             bench.notebook.unlink()  # Workers must not need the file.
             family = {parent.pid for parent in psutil.Process(kernel).parents()}

@@ -15,7 +15,7 @@
       automargin: true,
       fixedrange: true,
     });
-    const scale = spec.log ? { type: "log", exponentformat: "power" } : { rangemode: "tozero" };
+    const scale = spec.log ? { type: "log", dtick: 1, exponentformat: "power" } : { rangemode: "tozero" };
     return {
       height: 380,
       margin: { l: 10, r: 10, t: 10, b: 10 },

@@ -25,10 +25,10 @@ TWO_DELAYS_AT_40 = np.array([0.091249120566, 0.020299500335, 5.988451379099])
 class Jitcdde:
     """One compiled problem, which can be run again and again from the same past."""
 
-    def __init__(self, equations, lags, anchors, atol, helpers=None):
+    def __init__(self, equations, lags, anchors, atol, helpers=None, tuned=True):
         self.anchors, self.atol, self.longest_step = anchors, atol, min(lags)
         self.problem = jitcdde(
-            equations, helpers=helpers, delays=lags, automatic_anchor_helpers=True, verbose=False
+            equations, helpers=helpers, delays=lags, automatic_anchor_helpers=tuned, verbose=False
         )
         # It compiles through setuptools, which would read our pyproject.toml.
         with TemporaryDirectory() as elsewhere, chdir(elsewhere):
@@ -46,7 +46,8 @@ class Jitcdde:
             return np.array([problem.integrate(time) for time in times])
 
 
-def _seirs_in_jitcdde(model):
+def _seirs_in_jitcdde(model, tuned):
+    """`tuned` has it compute the sums over places, and each look-up of the past, only once."""
     places = len(model.shares)
     home, death, visit, leave = places + 1, model.death_rate, model.visit_rate, model.leave_rate
     latent, immune, isolation = model.latent_days, model.immune_days, model.isolation_rate
@@ -57,6 +58,8 @@ def _seirs_in_jitcdde(model):
         (caught, sum(rate * y(k) * y(home + k) for k, _, rate in each)),
         (onset, np.exp(-death * latent) * earlier),
     ]
+    if not tuned:
+        (_, caught), (_, onset), helpers = *helpers, None
     waning = np.exp(-death * immune) * isolation * y(home, t - immune)
     s_out, i_out = (sum(y(first + k) for k in range(1, home)) for first in (0, home))
     equations = [
@@ -79,7 +82,7 @@ def _seirs_in_jitcdde(model):
         (-model.arrival_days, quiet, rising),
         (0.0, first, rising),
     ]
-    return Jitcdde(equations, [latent, immune], anchors, atol=1e-10, helpers=helpers)
+    return Jitcdde(equations, [latent, immune], anchors, atol=1e-10, helpers=helpers, tuned=tuned)
 
 
 def _seirs_in_desolve(reference, allowed):
@@ -99,21 +102,26 @@ def _seirs_in_desolve(reference, allowed):
 
 def seirs():
     """Experiment 4 of paper 4, with the error in J on every day at most 1e-7."""
-    peer, days = _seirs_in_jitcdde(EXPERIMENT_4), np.arange(DAYS + 1.0)
+    plain, tuned = (_seirs_in_jitcdde(EXPERIMENT_4, flag) for flag in (False, True))
+    days = np.arange(DAYS + 1.0)
 
     def ours(rtol):
         return EXPERIMENT_4.simulate(DAYS, rtol=rtol)["log_infected"].to_numpy()
 
-    def theirs(rtol):
+    def theirs(peer, rtol):
         infected = peer(days, rtol)[:, len(EXPERIMENT_4.shares) + 1 : -1]
         return np.log10(infected.sum(axis=1) + 1)
 
     reference = ours(1e-12)
-    solvers = {"epinb": ours, "jitcdde": theirs}
+    solvers = {
+        "epinb": ours,
+        "jitcdde, defaults": partial(theirs, plain),
+        "jitcdde": partial(theirs, tuned),
+    }
     result = at_equal_error(solvers, lambda found: np.abs(found - reference).max(), 1e-7)
     if third := _seirs_in_desolve(reference, result["allowed_error"]):
         result["runs"]["deSolve"], result["curves"]["deSolve"] = third
-    return result | {"compile_seconds": peer.compile_seconds}
+    return result | {"compile_seconds": tuned.compile_seconds}
 
 
 @numba.njit

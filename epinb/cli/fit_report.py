@@ -18,7 +18,7 @@ from epinb.plots.outbreaks import draw_forecast, draw_waves
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 52em; margin: 2em auto; padding: 0 1em }
-img { width: 100% } div { overflow-x: auto } small { color: #555 }
+img { width: 100%; margin-top: 1em } div { overflow-x: auto } small { color: #555 }
 table { border-collapse: collapse; width: 100% }
 th, td { padding: .3em .6em; text-align: right; border-bottom: 1px solid #ddd; vertical-align: top }
 """
@@ -55,7 +55,7 @@ def _outlook(counts: pd.DataFrame, column: str) -> str:
     figure, axes = panels(height=2.8)
     draw_forecast(axes, counts[column], quantiles)
     axes.set(ylabel="New counts a week", xlabel="End of the week")
-    axes.legend()
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     caveat = "<p>This follows the recent trend, which forecasts better than the waves do.</p>"
     return caveat + _image(figure, "Recent weekly totals and a forecast with its intervals")
 

@@ -1,5 +1,6 @@
 """Forecasts of weekly totals, as quantiles."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -94,13 +95,12 @@ def _new_counts(counts: pd.DataFrame, column: str) -> tuple[Array, Clock]:
 
 
 def _by_trend(counts: pd.DataFrame, column: Any, new: Array, weeks: int) -> Array:
-    if fold(column) != "deaths":
-        return trend.trend_quantiles(recent_weeks(new), QUANTILES, weeks, trend.CASES)
-    try:
-        cases = recent_weeks(_new_counts(counts, "cases")[0]) if "cases" in counts else None
-    except InputError:  # Deaths can be forecast without cases, only less well.
-        cases = None
-    return trend.trend_quantiles(recent_weeks(new), QUANTILES, weeks, trend.DEATHS, cases)
+    tuning, cases = trend.CASES, None
+    if fold(column) == "deaths" and "cases" in counts:
+        # Without usable cases, deaths follow their own trend as any other series does.
+        with suppress(InputError):
+            tuning, cases = trend.DEATHS, recent_weeks(_new_counts(counts, "cases")[0])
+    return trend.trend_quantiles(recent_weeks(new), QUANTILES, weeks, tuning, cases)
 
 
 def _flat(new: Array, weeks: int) -> Array:

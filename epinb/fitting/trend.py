@@ -18,7 +18,7 @@ class Tuning(NamedTuple):
     turn: float  # the weight of its change during the last days
     damping: float  # each further week grows by this share of the week before's growth
     steepest: float  # growth levels off at this log ratio a week
-    rough: float  # the roughness at which the trend is half trusted
+    rough: float  # the zigzag at which the trend is half trusted
     memory: float  # each older week counts this much less in a rough series' level
     response: float  # deaths change as this power of the cases
     recent_share: float  # the weight of cases one week before a death; the rest is two and three
@@ -33,46 +33,46 @@ class Tuning(NamedTuple):
 
 
 CASES = Tuning(
-    trend=1.01,
-    turn=1.4,
-    damping=0.44,
-    steepest=0.73,
-    rough=0.35,
-    memory=0.67,
+    trend=0.92,
+    turn=1.54,
+    damping=0.47,
+    steepest=0.52,
+    rough=0.17,
+    memory=0.6,
     response=0,
     recent_share=0,
     case_memory=0,
-    pull=0.11,
-    spread=0.1,
-    spread_rough=1.31,
-    spread_growth=0.35,
-    spread_chance=2.19,
-    widening=1.44,
+    pull=0.09,
+    spread=0.11,
+    spread_rough=1.08,
+    spread_growth=0.48,
+    spread_chance=4.0,
+    widening=1.55,
     power=0.2,
 )
 DEATHS = Tuning(
-    trend=0.16,
-    turn=0.21,
-    damping=0.8,
-    steepest=0.49,
-    rough=0.25,
-    memory=0.44,
-    response=0.45,
-    recent_share=0.38,
-    case_memory=0.56,
-    pull=0.07,
-    spread=0.04,
-    spread_rough=0.78,
-    spread_growth=0.28,
-    spread_chance=1.25,
-    widening=1.23,
-    power=0.47,
+    trend=0.2,
+    turn=0.41,
+    damping=0.29,
+    steepest=0.05,
+    rough=0.14,
+    memory=0.5,
+    response=0.42,
+    recent_share=0.44,
+    case_memory=0.59,
+    pull=0.08,
+    spread=0.03,
+    spread_rough=0.79,
+    spread_growth=0.3,
+    spread_chance=1.22,
+    widening=1.35,
+    power=0.56,
 )
 
 _OFFSET = 1.0  # keeps the logarithm of a week without cases finite
+_TRIFLE = 0.03  # weeks below this share of the last one say little about the reporting now
 _FRESHNESS = 0.6 ** np.arange(6.0, -1, -1)
 _AGE_WEIGHTS = 0.8 ** np.arange(WEEKS)
-_ROUGHNESS_WEIGHTS = _AGE_WEIGHTS[:-2]
 _PRIOR_ROUGHNESS, _PRIOR_WEIGHT = 0.15, 0.3
 _DEGREES_OF_FREEDOM = 4
 
@@ -96,8 +96,7 @@ def trend_quantiles(
     errors = np.tanh(width)[..., None] * stdtrit(_DEGREES_OF_FREEDOM, levels)
     ratios = (1 + tuning.power * errors).clip(0) ** (1 / tuning.power)
     # A series that often has weeks without a report may well have another.
-    empty = (weeks.sum(axis=-1) == 0) @ _AGE_WEIGHTS / _AGE_WEIGHTS.sum()
-    ratios *= levels > empty[..., None, None]
+    ratios *= levels > _empty_share(weeks)[..., None, None]
     return (median[..., None] * ratios - _OFFSET).clip(0)
 
 
@@ -110,13 +109,30 @@ def _totals(weeks: Array) -> Array:
 
 def _roughness(weeks: Array) -> Array:
     """How far, in logarithms, a week's total tends to lie from the mean of its neighbours."""
-    kinks = np.abs(np.diff(np.log(weeks.sum(axis=-1) + _OFFSET), 2)).clip(max=3) / 2
-    total = np.nan_to_num(kinks) @ _ROUGHNESS_WEIGHTS + _PRIOR_WEIGHT * _PRIOR_ROUGHNESS
-    return (total / (np.isfinite(kinks) @ _ROUGHNESS_WEIGHTS + _PRIOR_WEIGHT))[..., None]
+    return _recent_mean(np.abs(np.diff(np.log(weeks.sum(axis=-1) + _OFFSET), 2)) / 2)
 
 
 def _trust(weeks: Array, tuning: Tuning) -> Array:
-    return 1 / (1 + (_roughness(weeks) / tuning.rough) ** 2)
+    """From 1 down to 0, the more the totals zigzag. A rise, however sudden, is no zigzag."""
+    totals = weeks.sum(axis=-1)
+    changes = np.diff(np.log(totals + _OFFSET + _TRIFLE * totals[..., :1]))
+    before, after = changes[..., 1:], changes[..., :-1]
+    zigzags = np.minimum(np.abs(before), np.abs(after)) * (before * after < 0)
+    return 1 / (1 + (_recent_mean(zigzags) / tuning.rough) ** 2)
+
+
+def _recent_mean(values: Array) -> Array:
+    """Over the weeks that have neighbours, pulled towards a usual value if those are few."""
+    weights = _AGE_WEIGHTS[:-2]
+    total = np.nan_to_num(values).clip(max=1.5) @ weights + _PRIOR_WEIGHT * _PRIOR_ROUGHNESS
+    return (total / (np.isfinite(values) @ weights + _PRIOR_WEIGHT))[..., None]
+
+
+def _empty_share(weeks: Array) -> Array:
+    """The share of weeks without a report, since the outbreak began; at most a quarter."""
+    totals = weeks.sum(axis=-1)
+    begun = np.cumsum(totals[..., ::-1] > _TRIFLE * totals[..., :1], axis=-1)[..., ::-1] > 0
+    return (((totals == 0) & begun) @ _AGE_WEIGHTS / _AGE_WEIGHTS.sum()).clip(max=0.25)
 
 
 def _level(weeks: Array, tuning: Tuning) -> Array:

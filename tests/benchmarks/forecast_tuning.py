@@ -61,7 +61,7 @@ def tuned(start, samples):
 
 if __name__ == "__main__":
     world = {name: load_jhu(name)[["cases", "deaths"]] for name in jhu_countries()}
-    rows = hub.busy_rows(world, pd.date_range("2020-07-04", hub.LAST_TUNING_MONDAY, freq="21D"))
+    rows = hub.busy_rows(world, pd.date_range("2020-03-14", hub.LAST_TUNING_MONDAY, freq="21D"))
     sets = [
         (hub.scored_rows(), hub.counts(), hub.forecasts()["baseline"]),
         (rows, world, hub.rolling(rows, world, "flat")),

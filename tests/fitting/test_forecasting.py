@@ -55,10 +55,18 @@ def test_the_trend_follows_growth_decline_and_a_steady_level():
         assert 0.4 < change[0] < change[1] < 2.2
 
 
+def test_a_new_outbreak_is_forecast_to_grow_and_a_quiet_spell_may_end():
+    strays = [0] * 20 + [2] + [0] * 20 + [1] + [0] * 14
+    new = np.r_[strays, np.exp(0.22 * np.arange(28)).round()]
+    assert (medians(counts_of(new)) > 1.3 * new[-7:].sum()).all()
+    assert forecast(counts_of([0] * 100))["value"].max() > 0
+
+
 def test_deaths_are_led_by_cases():
     surge = np.r_[[1000] * 70, 1000 * np.exp(0.08 * np.arange(20))]
     assert (medians(counts_of(surge, [20] * 90), "deaths") > 1.15 * 140).all()
-    assert medians(counts_of([np.nan] * 90, [20] * 90), "deaths") == pytest.approx(140)
+    alone = medians(counts_of([np.nan] * 90, surge), "deaths")
+    assert alone.tolist() == medians(counts_of(surge)).tolist()
 
 
 def spoilt(fault):

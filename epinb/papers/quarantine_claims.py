@@ -12,6 +12,11 @@ from epinb.papers.identities import identity, same
 from epinb.papers.ledger import Claim, not_checkable, number, statement
 from epinb.papers.quarantine import FIGURES, UNCHECKED
 
+_FIRST_CASES = (
+    "The first cases recover after τ days like the rest, not a day later as in (8). "
+    "The other rows use this reading too."
+)
+
 
 def rows() -> Iterator[Claim]:
     yield from _theory()
@@ -74,7 +79,9 @@ def _waves() -> Iterator[Claim]:
     yield number("Figure 2", "Waves, in the caption", "7", second.waves)
     repeats = ("The text counts the waves after the first.", second.waves - 1)
     yield number("Figure 2", "Waves, in the text", "6", second.waves, corrected=repeats)
-    yield number("Figure 3", "Waves after the first", "0", FIGURES[3].summary().waves - 1)
+    literal = replace(FIGURES[3], extra_first_day=True).summary().waves - 1
+    reading = (_FIRST_CASES, FIGURES[3].summary().waves - 1)
+    yield number("Figure 3", "Waves after the first", "0", literal, corrected=reading)
 
 
 def _endings() -> Iterator[Claim]:

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 import epinb
 from epinb.cli import main
 from epinb.papers import PAPERS, rows
+from epinb.papers.ledger import Verdict
 
 
 @pytest.mark.parametrize("paper", PAPERS)
@@ -39,3 +41,11 @@ def test_the_command_prints_the_chosen_rows(capsys):
     assert main([*choice, "--csv"]) == 0
     printed = pd.read_csv(io.StringIO(capsys.readouterr().out))
     assert list(printed["quantity"]) == [row.quantity for row in missed]
+
+
+def test_the_readme_gives_the_pinned_totals():
+    pins = pd.concat(map(pd.read_csv, Path(__file__).with_name("verdicts").glob("*.csv")))
+    readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+    sentence = re.search(r"Of \d+ printed[^.]+", readme)[0]
+    totals = [len(pins), *pins["verdict"].value_counts()[list(Verdict)]]
+    assert list(map(int, re.findall(r"\d+", sentence))) == totals

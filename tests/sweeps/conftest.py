@@ -45,7 +45,10 @@ class Bench:
         return ["sweep", str(self.notebook), "--out", str(self.out), *options]
 
     def start(self, *options):
-        return subprocess.Popen([sys.executable, "-m", "epinb", *self.command(*options)])
+        # A test run that was started in the background would pass on its deafness to Ctrl-C.
+        program = "import signal, runpy; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        program += "runpy.run_module('epinb', run_name='__main__')"
+        return subprocess.Popen([sys.executable, "-c", program, *self.command(*options)])
 
     def started(self):
         return [tuple(map(int, line.split())) for line in self.log.read_text().splitlines()]

@@ -38,7 +38,8 @@ def show_conclusions(claims: Sequence[Claim], paper: int | None = None) -> None:
                 ]
                 for each in claim.criteria
             ]
-            table(pd.DataFrame(tests, columns=["Who would test it so", "Found", "Result"]))
+            headings = ["The test, and who might choose it", "Found", "Result"]
+            table(pd.DataFrame(tests, columns=headings))
 
 
 def show_claims(claims: Sequence[Claim]) -> None:
@@ -49,7 +50,7 @@ def show_claims(claims: Sequence[Claim]) -> None:
             literal(f"{claim.where}: {claim.quantity}"),
             literal(claim.printed),
             literal(_computed(claim)),
-            claim.verdict + (f" ({notes.index(claim.note) + 1})" if claim.note else ""),
+            claim.verdict + (f" (note {notes.index(claim.note) + 1})" if claim.note else ""),
         ]
         for claim in claims
     ]

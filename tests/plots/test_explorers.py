@@ -37,6 +37,16 @@ def test_the_still_holds_the_chosen_curves_and_points(shown):
     assert [(each["name"], each["start"]) for each in sliders] == [("lambda", 2), ("show", 0)]
 
 
+def test_a_band_is_two_curves_in_the_colour_of_the_one_before(shown):
+    show = {"left": "A", "range": ("A - 10", "A + 10"), "gone": "B"}
+    explore(DRAIN, days=10, show=show, lambda_=(0, 5))
+    spec = json.loads(shown[0]["metadata"]["epinb"]["explorer"])
+    assert spec["curves"] == ["left", "range, lower", "range, upper", "gone"]
+    assert spec["bands"] == [{"label": "range", "lower": 1}]
+    assert spec["colours"] == [0, 0, 0, 1]
+    assert shown[0]["data"]["text/plain"].endswith("70 to 110, mean 90")
+
+
 def test_only_a_signed_model_may_go_negative(shown):
     explore(DRAIN, days=100, show="A", signed=True)
     explore(DRAIN, days=100, show="A")
@@ -69,6 +79,8 @@ def test_a_stored_grid_of_the_first_version_is_left_to_its_still():
         ({"lambda_": (0, 1, "log")}, "log slider.*positive"),
         ({"lambda_": (0, 1, 0)}, "step of lambda"),
         ({"show": []}, "show is empty"),
+        ({"show": {"x": ("A", "B", "A")}}, "two formulas"),
+        ({"show": {"x": ("A", "B"), "x, lower": "A"}}, "rename one"),
         ({"show": "a"}, "Did you mean A"),
         ({"show": "daily(B -> A)"}, "The flows are: A -> B"),
         ({"show": "A(t + 1)"}, "later day"),

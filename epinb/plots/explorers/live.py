@@ -6,21 +6,21 @@ import warnings
 from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import cycle
-from typing import Any
+from typing import Any, Literal
 from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 
-from epinb.errors import EpinbError, InputError
+from epinb.errors import InputError
 from epinb.models.builder.formulas import hint
 from epinb.models.builder.model import Model
 from epinb.plots.colours import COLOURS, INK, colour_of
 from epinb.plots.explorers import outputs
 from epinb.plots.explorers.engines import Engine, engine_for
 from epinb.plots.explorers.readouts import Readouts
-from epinb.plots.figures import show_caption, still
-from epinb.plots.marks import label_curves
+from epinb.plots.explorers.stills import still_of
+from epinb.plots.figures import show_caption
 from epinb.validation import finite, one_of, positive, whole
 
 _MOST_DAYS = 36_525
@@ -33,12 +33,12 @@ def explore(
     /,
     *,
     days: int = 200,
-    show: str | Sequence[str] | Mapping[str, str] | None = None,
+    show: str | Sequence[str] | Mapping[str, str | tuple[str, str]] | None = None,
     labels: Mapping[str, str] | None = None,
     sentence: str = "",
     points: pd.Series | pd.DataFrame | None = None,
     log: bool = False,
-    signed: bool = False,
+    signed: bool | Literal["fade"] = False,
     xlabel: str = "Day",
     ylabel: str = "People",
     caption: str = "",
@@ -55,7 +55,8 @@ def explore(
         The last day.
     show
         The curves: a list of formulas such as ``"I"`` or ``"daily(S -> I)"``, or a dictionary from
-        label to formula. By default, every compartment.
+        label to formula. There, a pair ``(lower, upper)`` is a shaded band. By default, every
+        compartment.
     labels
         Plain words, with the unit, for the names of parameters and compartments.
     sentence
@@ -65,7 +66,8 @@ def explore(
     log
         Start on a logarithmic scale.
     signed
-        Let counts and flows go below zero, for equations that do not count people.
+        Let counts and flows go below zero, for equations that do not count people. With
+        ``"fade"``, for those that do, a curve is faded from its first negative value.
     xlabel, ylabel
         The axis's label.
     caption
@@ -89,7 +91,7 @@ def explore(
     """
     from IPython.display import display
 
-    engine = engine_for(model, signed)
+    engine = engine_for(model, bool(signed))
     labels = dict(labels or {})
     if (days := whole("days", days, least=1)) > _MOST_DAYS:
         raise InputError(f"An explorer can show at most {_MOST_DAYS:,} days: ask for fewer.")
@@ -98,10 +100,11 @@ def explore(
         show = {labels.get(curve, curve): curve for curve in chosen}
     if not show:
         raise InputError('show is empty: name a curve, as in show=["I"].')
-    known = [*engine.values, *engine.description["columns"], *show.values()]
+    curves, bands = _curves_and_bands(show)
+    known = [*engine.values, *engine.description["columns"], *curves.values()]
     for name in labels.keys() - known:
         raise InputError(f"labels names {name}, which the model lacks.{hint(name, known)}")
-    readouts = Readouts(engine, show.values(), sentence)
+    readouts = Readouts(engine, curves.values(), sentence)
     smooth = engine.description["kind"] == "flows"
     enough = (n for n in _ROWS_PER_DAY if n * days >= _SMOOTH_ROWS)
     rows_per_day = next(enough, _ROWS_PER_DAY[-1]) if smooth else 1
@@ -111,7 +114,7 @@ def explore(
         "names": list(engine.values),
         "values": list(engine.values.values()),
         "sliders": [_slider(engine, labels, *each) for each in ranges.items()],
-        "curves": [str(label) for label in show],
+        "curves": [str(label) for label in curves],
         "colours": _colours(show),
         "points": _points(points, days),
         "days": days,
@@ -122,11 +125,15 @@ def explore(
         "ylabel": ylabel,
         "alt": alt or f"A plot of {', '.join(map(str, show))} over {days:,} days.",
     }
+    if signed == "fade":
+        spec["fade"] = True
+    if bands:
+        spec["bands"] = bands
     if isinstance(model, Model):
         used = model.structure.used | readouts.used
         for name in (each["name"] for each in spec["sliders"] if each["name"] not in used):
             warnings.warn(f"No formula uses {name}, so its slider changes nothing.", stacklevel=2)
-    data, metadata = _still(spec, readouts)
+    data, metadata = still_of(spec, readouts)
     stored = json.dumps(spec, separators=(",", ":"), default=lambda number: number.item())
     metadata["epinb"] = {"explorer": stored}
     if outputs.has_widgets():
@@ -136,6 +143,24 @@ def explore(
     display(data, metadata=metadata, raw=True)
     if caption:
         show_caption(caption)
+
+
+def _curves_and_bands(show: Mapping[str, Any]) -> tuple[dict[str, str], list[dict[str, Any]]]:
+    """A band is two curves in a row, the lower first."""
+    curves = {}
+    bands = []
+    for label, formula in show.items():
+        if not isinstance(formula, tuple | list):
+            curves[label] = formula
+            continue
+        edges = [f"{label}, lower", f"{label}, upper"]
+        if len(formula) != len(edges):
+            raise InputError(f"Give the band {label!r} as two formulas: (lower, upper).")
+        for edge in show.keys() & edges:
+            raise InputError(f"{edge!r} is also an edge of the band {label!r}: rename one.")
+        bands.append({"label": str(label), "lower": len(curves)})
+        curves |= dict(zip(edges, formula, strict=True))
+    return curves, bands
 
 
 def _slider(engine: Engine, labels: dict[str, str], keyword: str, given: Any) -> dict[str, Any]:
@@ -167,8 +192,11 @@ def _slider(engine: Engine, labels: dict[str, str], keyword: str, given: Any) ->
     return slider | {"start": float(start), "low": low, "high": high, "step": step}
 
 
-def _colours(show: Mapping[str, str]) -> list[int]:
-    """Each curve's place in `COLOURS`: its compartment's if that is free, or the next unused."""
+def _colours(show: Mapping[str, Any]) -> list[int]:
+    """Each curve's place in `COLOURS`: its compartment's if that is free, or the next unused.
+
+    A band's edges take the colour of the curve before it.
+    """
     palette = [*COLOURS[:-1], INK]
     chosen: dict[str, int] = {}
     for label, formula in show.items():
@@ -178,7 +206,15 @@ def _colours(show: Mapping[str, str]) -> list[int]:
         if own and palette.index(own) not in chosen.values():
             chosen[label] = palette.index(own)
     spare = cycle(sorted(range(len(palette)), key=lambda place: place in chosen.values()))
-    return [chosen[label] if label in chosen else next(spare) for label in show]
+    places: list[int] = []
+    for label, formula in show.items():
+        is_band = isinstance(formula, tuple | list)
+        if is_band and places:
+            place = places[-1]
+        else:
+            place = chosen[label] if label in chosen else next(spare)
+        places += [place, place] if is_band else [place]
+    return places
 
 
 def _points(points: pd.Series | pd.DataFrame | None, days: int) -> list[dict[str, Any]]:
@@ -198,34 +234,8 @@ def _points(points: pd.Series | pd.DataFrame | None, days: int) -> list[dict[str
     return [{"label": str(name), "x": list(y.index), "y": list(y)} for name, y in kept]
 
 
-def _still(spec: dict[str, Any], readouts: Readouts) -> tuple[dict[str, Any], dict[str, Any]]:
-    times = np.arange(spec["days"] * spec["rows_per_day"] + 1) / spec["rows_per_day"]
-    try:
-        curves = pd.DataFrame(
-            readouts.table(times)[:, : len(spec["curves"])], times, spec["curves"]
-        )
-    except EpinbError as error:
-        # The reader can still slide to a setting that works.
-        curves = pd.DataFrame(np.nan, times, spec["curves"])
-        curves.attrs["title"] = f"The model refuses this setting. {error}"
-    figure = outputs.draw(curves, spec["xlabel"], spec["ylabel"], spec["log"])
-    (axes,) = figure.axes
-    colours = [COLOURS[place] for place in spec["colours"]]
-    for line, colour in zip(axes.lines, colours, strict=True):
-        line.set_color(colour)
-    point_colours = cycle(colours if len(spec["points"]) > 1 else [INK])
-    for each, colour in zip(spec["points"], point_colours, strict=False):
-        axes.plot(each["x"], each["y"], ".", color=colour, label=each["label"])
-    label_curves(axes)
-    for text in [*axes.texts, axes.xaxis.label, axes.yaxis.label]:
-        text.set_parse_math(False)
-    # Phones and slides get the live model.
-    return still(figure, spec["alt"], 3, other_forms=False)
-
-
 @cache
 def _widget() -> Any:
-    from anywidget import AnyWidget
     from traitlets import Unicode
 
     class Explorer(AnyWidget):

@@ -103,7 +103,7 @@ function mount(root, spec, key) {
   const panel = add(root, "div", "ex-controls");
   const tools = add(root, "div", "ex-tools");
   const legend = add(tools, "div", "ex-legend", { role: "group", ariaLabel: "Curves to show" });
-  const pinNote = add(root, "p", "ex-note");
+  const note = add(root, "p", "ex-note");
   const button = (parent, textContent, onclick) =>
     add(parent, "button", "", { type: "button", textContent, onclick });
 
@@ -133,7 +133,7 @@ function mount(root, spec, key) {
 
   function refresh(rescale) {
     draw({ run, pinned, hidden: state.hidden, log: state.log }, rescale);
-    toggles.forEach((toggle, i) => (toggle.ariaPressed = !state.hidden.has(i)));
+    for (const { id, toggle } of toggles) toggle.ariaPressed = !state.hidden.has(id);
     logButton.ariaPressed = state.log;
     pinButton.ariaPressed = Boolean(pinned);
     pinButton.disabled = !run && !pinned;
@@ -142,7 +142,13 @@ function mount(root, spec, key) {
       pinned && pinned.settings[i] !== state.settings[i] ? `${label} = ${brief(pinned.settings[i])}` : [],
     );
     const hint = "Pinned. Move a slider, and this run stays behind as a dashed line.";
-    pinNote.textContent = changes.length ? `Dashed: ${changes.join("; ")}.` : pinned ? hint : "";
+    const negative = spec.signed && run?.ys.some((y) => y.some((value) => value < 0));
+    const notes = [
+      changes.length ? `Dashed: ${changes.join("; ")}.` : pinned && hint,
+      negative && state.log && "A log scale cannot show the negative values.",
+      negative && spec.fade && !state.log && "A curve is faded from where it first goes negative.",
+    ];
+    note.textContent = notes.filter(Boolean).join(" ");
     // Safari limits how often a page may change its address.
     clearTimeout(saving);
     if (key) saving = setTimeout(() => history.replaceState(history.state, "", link.write(state)), 250);
@@ -155,16 +161,14 @@ function mount(root, spec, key) {
     recompute(true);
   }
 
-  const toggles = [...spec.curves, ...spec.points.map(({ label }) => label)].map((label, i) => {
+  const toggles = subjects(spec).map(({ id, text, colour }) => {
     const toggle = button(legend, "", () => {
-      if (!state.hidden.delete(i)) state.hidden.add(i);
+      if (!state.hidden.delete(id)) state.hidden.add(id);
       refresh(true);
     });
-    const dots = i - spec.curves.length;
-    const swatch = add(toggle, "i", dots < 0 ? "ex-swatch" : "ex-swatch ex-dot");
-    swatch.style.color = dots < 0 ? colour(spec, i) : pointColour(spec, dots);
-    toggle.append(label);
-    return toggle;
+    add(toggle, "i", "ex-tick").style.color = colour;
+    toggle.append(text);
+    return { id, toggle };
   });
   const shows = spec.sliders.map((slider, i) =>
     control(panel, slider, (value) => {

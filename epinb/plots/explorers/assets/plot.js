@@ -1,5 +1,8 @@
 // The plot, as SVG: it takes its colours from the page's theme, and stays sharp on a slide.
 
+// Names beyond so many rows of the key are left to the tick boxes under the sliders.
+const MOST_KEY_ROWS = 3;
+
 // Everything on the page is made by these two, which set text and never markup.
 function add(parent, tag, className = "", properties = {}) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -14,152 +17,99 @@ function shape(parent, tag, attributes, text = "") {
   return parent.appendChild(element);
 }
 
-// Outputs stored by earlier releases have no colours, and take them in order.
-const colour = (spec, i) => `var(--ex-${spec.colours?.[i] ?? i % 7})`;
-
-function roundStep(span, count) {
-  const unit = 10 ** Math.floor(Math.log10(span / count));
-  return unit * [1, 2, 5, 10].find((times) => span / (unit * times) <= count * (1 + 1e-9));
-}
-
-function multiples(low, high, step) {
-  const first = Math.ceil(low / step - 1e-9);
-  const length = Math.floor(high / step + 1e-9) - first + 1;
-  return Array.from({ length }, (_, i) => +((first + i) * step).toPrecision(12));
-}
-
-function tickLabel(value, { log, low, high }) {
-  const size = log ? value : Math.max(high, -low);
-  if (size < 1e5 || size >= 1e12) return number(value);
-  return value.toLocaleString("en", { notation: "compact" }).replace("K", "k").replace("-", "−");
-}
-
-// A linear axis holds still while the curves fit it, so that the eye sees them move.
-function verticalAxis(series, log, last) {
-  let [low, high] = log ? [Infinity, -Infinity] : [0, 0];
-  for (const y of series) {
-    for (const value of y) {
-      if (!Number.isFinite(value) || (log && value <= 0)) continue;
-      if (value < low) low = value;
-      if (value > high) high = value;
-    }
-  }
-  if (log) {
-    high = high > 0 ? Math.ceil(Math.log10(high)) : 1;
-    // Eight powers of ten is as deep as the solver can be trusted.
-    low = Math.min(high - 1, Math.max(Math.floor(Math.log10(low)), high - 8));
-    return { log, low, high, ticks: multiples(low, high, 1).map((power) => +`1e${power}`) };
-  }
-  if (high - low < 1e-300) high = 1;
-  const fits = last && !last.log && low >= last.low && high <= last.high;
-  if (fits && high - low > 0.3 * (last.high - last.low)) return last;
-  const step = roundStep(high - low, 6);
-  low = low < -0.2 * step ? Math.floor(low / step) * step : low;
-  high = Math.ceil(high / step) * step;
-  return { log, low, high, ticks: multiples(low, high, step) };
-}
-
-// Of the rows that share a column of pixels, only the first, last and extremes can be seen.
-function outline(x, y, across, up) {
-  const pieces = [];
-  let pen = "M";
-  for (let row = 0; row < x.length; ) {
-    if (isNaN(up(y[row]))) {
-      pen = "M";
-      row++;
-      continue;
-    }
-    const [first, column] = [row, Math.floor(across(x[row]))];
-    let [least, most] = [row, row];
-    for (; row < x.length && across(x[row]) < column + 1 && !isNaN(up(y[row])); row++) {
-      if (y[row] < y[least]) least = row;
-      if (y[row] > y[most]) most = row;
-    }
-    for (const k of new Set([first, Math.min(least, most), Math.max(least, most), row - 1])) {
-      pieces.push(`${pen}${across(x[k]).toFixed(1)} ${up(y[k]).toFixed(1)}`);
-      pen = "L";
-    }
-  }
-  return pieces.join("");
-}
-
 function plot(frame, spec) {
   const label = `${spec.alt} The left and right arrow keys read off values.`;
   const svg = shape(frame, "svg", { role: "img", "aria-label": label, tabindex: 0 });
   const tip = add(frame, "div", "ex-tip", { hidden: true, role: "status" });
+  const ruler = document.createElement("canvas").getContext("2d");
   const lastPlaces = new Map();
   let view, axis, scales, cursor, row = null;
+  // Room for names, at the right and on top. It is not given back while a slider moves.
+  let margin, keyRows, lastWidth;
+
+  function startAfresh() {
+    lastPlaces.clear();
+    [margin, keyRows] = [null, 1];
+  }
+
+  function scalesFor(width, height, em) {
+    const widest = Math.max(4, ...axis.ticks.map((tick) => tickLabel(tick, axis).length));
+    const [left, right] = [em * (0.6 * widest + 0.7), width - Math.max(margin, 1.5 * em)];
+    const [top, bottom] = [(2.2 + KEY_ROW * (keyRows - 1)) * em, height - 3 * em];
+    const across = (day) => left + ((right - left) * day) / spec.days;
+    const up = (value) => {
+      const share = ((axis.log ? Math.log10(value) : value) - axis.low) / (axis.high - axis.low);
+      return Number.isFinite(share) && share > -1e-9 ? bottom - (bottom - top) * share : NaN;
+    };
+    return { left, right, top, bottom, across, up, em };
+  }
+
+  // The subjects in pixels, each with the place of its name.
+  function layOut(visible, width, height) {
+    const { fontSize, fontFamily } = getComputedStyle(svg);
+    const em = parseFloat(fontSize);
+    const measure = (text, weight) => {
+      ruler.font = `${weight} ${fontSize} ${fontFamily}`;
+      return ruler.measureText(text).width;
+    };
+    scales = { ...scalesFor(width, height, em), shown: visible.flatMap(({ curves }) => curves) };
+    const { across, up, top, left, right } = scales;
+    const linesOf = (run, curves) =>
+      curves.map((i) => ({ ...outline(run.x, run.ys[i], scales), colour: colour(spec, i) }));
+    const names = visible.filter(({ dots }) => dots || view.run).map((subject) => {
+      const { dots, curves, text } = subject;
+      const lines = dots ? [{ x: dots.x.map(across), y: dots.y.map(up) }] : linesOf(view.run, curves);
+      return { ...subject, lines, radius: dots ? 0.22 * em : 0, width: measure(text, 600) };
+    });
+    const pinned = view.pinned ? linesOf(view.pinned, scales.shown) : [];
+    const heading = { x: 0, y: 0.08 * em, width: measure(spec.ylabel, 400), height: 1.15 * em };
+    const zero = { x: left, y: up(0), width: right - left, height: 0 };
+    const room = { ...scales, top: top - 0.9 * em, edge: width, heading, zero };
+    const wanted = namedByItsAxis(spec) ? [] : names;
+    placeNames(wanted, pinned, room, lastPlaces);
+    return { drawn: names, names: wanted, pinned, rows: arrangeKey(wanted, room) };
+  }
+
+  function bestLayout(visible, width, height) {
+    const again = () => layOut(visible, width, height);
+    const unplaced = ({ names }) => names.filter(({ box, dots }) => !box && !dots);
+    let layout = again();
+    // Curves that fan out may have room only after their ends.
+    if (margin === null && unplaced(layout).length) {
+      const before = unplaced(layout);
+      margin = Math.min(width / 4, Math.max(...before.map((name) => name.width)) + 0.6 * scales.em);
+      layout = again();
+      if (unplaced(layout).length >= before.length) [margin, layout] = [0, null];
+    }
+    margin ??= 0;
+    layout ??= again();
+    while (keyRows < Math.min(layout.rows, MOST_KEY_ROWS)) {
+      keyRows++;
+      layout = again();
+    }
+    return layout;
+  }
 
   function draw() {
     const [width, height] = [frame.clientWidth, frame.clientHeight];
     if (!view || !width) return;
-    const { run, pinned, hidden, log } = view;
-    const runs = [pinned, run].filter(Boolean);
-    const shown = spec.curves.map((_, i) => i).filter((i) => !hidden.has(i));
-    const dots = spec.points.filter((_, i) => !hidden.has(spec.curves.length + i));
-    const series = runs.flatMap((each) => shown.map((i) => each.ys[i]));
-    axis = verticalAxis([...series, ...dots.map((each) => each.y)], log, axis);
-
-    const em = parseFloat(getComputedStyle(svg).fontSize);
-    const widest = Math.max(4, ...axis.ticks.map((tick) => tickLabel(tick, axis).length));
-    const [left, right] = [em * (0.6 * widest + 0.7), width - 1.4 * em];
-    const [top, bottom] = [2.1 * em, height - 3 * em];
-    const across = (day) => left + ((right - left) * day) / spec.days;
-    const up = (value) => {
-      const share = ((log ? Math.log10(value) : value) - axis.low) / (axis.high - axis.low);
-      return Number.isFinite(share) && share > -1e-9 ? bottom - (bottom - top) * share : NaN;
-    };
-    scales = { left, right, top, bottom, across, up, shown };
+    if (width !== lastWidth) startAfresh();
+    lastWidth = width;
+    const visible = subjects(spec).filter(({ id }) => !view.hidden.has(id));
+    const runs = [view.pinned, view.run].filter(Boolean);
+    const series = visible.flatMap(({ curves, dots }) =>
+      dots ? [dots.y] : runs.flatMap((run) => curves.map((i) => run.ys[i])),
+    );
+    axis = verticalAxis(series, view.log, axis);
+    const { drawn, names, pinned } = bestLayout(visible, width, height);
 
     svg.replaceChildren();
-    shape(svg, "text", { x: 0, y: em }, spec.ylabel);
-    const middle = { "text-anchor": "middle" };
-    shape(svg, "text", { x: (left + right) / 2, y: height - 0.4 * em, ...middle }, spec.xlabel);
-    for (const tick of axis.ticks) {
-      const y = up(tick);
-      shape(svg, "path", { class: tick ? "ex-grid" : "ex-axis", d: `M${left} ${y}H${right}` });
-      const place = { x: left - 0.5 * em, y: y + 0.35 * em, "text-anchor": "end" };
-      shape(svg, "text", place, tickLabel(tick, axis));
+    drawAxes(svg, spec, axis, scales, names);
+    drawSubjects(svg, drawn, pinned, scales, !view.log && scales.shown.length === 1, spec.fade);
+    for (const name of names) {
+      if (name.box) lastPlaces.set(name.text, name.box);
+      if (name.box || name.key.row < keyRows) drawName(svg, name, scales.em);
     }
-    const room = Math.max(4, Math.min(10, (right - left) / (4.5 * em)));
-    for (const day of multiples(0, spec.days, roundStep(spec.days, room))) {
-      shape(svg, "path", { class: "ex-axis", d: `M${across(day)} ${bottom}v4` });
-      shape(svg, "text", { x: across(day), y: bottom + 1.4 * em, ...middle }, number(day));
-    }
-    for (const each of runs) {
-      for (const i of shown) {
-        const d = outline(each.x, each.ys[i], across, up);
-        const style = `color: ${colour(spec, i)}`;
-        if (each === run && !log && shown.length < 4 && /^M[^M]*$/.test(d)) {
-          const closed = `${d}V${up(0)}H${parseFloat(d.slice(1))}Z`;
-          shape(svg, "path", { class: "ex-area", d: closed, style });
-        }
-        shape(svg, "path", { class: each === run ? "ex-curve" : "ex-pinned", d, style });
-      }
-    }
-    for (const each of dots) {
-      const style = `color: ${pointColour(spec, spec.points.indexOf(each))}`;
-      each.x.forEach((day, k) => {
-        const [cx, cy] = [across(day), up(each.y[k])];
-        if (!isNaN(cy)) shape(svg, "circle", { class: "ex-point", cx, cy, r: 0.22 * em, style });
-      });
-    }
-    const inPixels = (x, y) => ({ x: Array.from(x, across), y: Array.from(y, up) });
-    const named = [
-      ...(run ? shown : []).map((i) => ({
-        text: spec.curves[i],
-        colour: colour(spec, i),
-        ...inPixels(run.x, run.ys[i]),
-      })),
-      ...dots.map((each) => ({
-        text: each.label,
-        colour: pointColour(spec, spec.points.indexOf(each)),
-        apart: true,
-        ...inPixels(each.x, each.y),
-      })),
-    ];
-    const unnamed = (pinned ? shown : []).map((i) => inPixels(pinned.x, pinned.ys[i]));
-    labelCurves(svg, named, unnamed, { left, right, top: top - 0.7 * em, bottom, em }, lastPlaces);
     cursor = shape(svg, "g", {});
     point(row);
   }
@@ -214,13 +164,18 @@ function plot(frame, spec) {
     moveTo((row ?? 0) + move * stride(spec) * (event.shiftKey ? 10 : 1));
   };
   new ResizeObserver(draw).observe(frame);
+  // Names that were measured in a stand-in font have the wrong width.
+  document.fonts.addEventListener("loadingdone", () => {
+    startAfresh();
+    draw();
+  });
 
   return (latest, rescale) => {
     view = latest;
-    if (rescale) axis = null;
+    if (rescale) {
+      axis = null;
+      startAfresh();
+    }
     draw();
   };
 }
-
-// One set of points is neutral; several take the colours of the curves, in order.
-const pointColour = (spec, i) => (spec.points.length > 1 ? colour(spec, i) : "var(--ex-text)");

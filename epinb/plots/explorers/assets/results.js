@@ -2,6 +2,14 @@
 
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
+// Making a formatter takes far longer than using one.
+const formatters = new Map();
+function formatter(options) {
+  const key = JSON.stringify(options);
+  if (!formatters.has(key)) formatters.set(key, new Intl.NumberFormat("en", options));
+  return formatters.get(key);
+}
+
 // `format` is a little of Python's: ".2f", ".1%", "+.3g". Without one, three digits at least.
 function number(value, format = "") {
   if (!Number.isFinite(value)) return "no value";
@@ -16,7 +24,7 @@ function number(value, format = "") {
   if (kind === "g") options = { maximumSignificantDigits: +digits || 1 };
   else if (kind) options = { minimumFractionDigits: +digits, maximumFractionDigits: +digits };
   if (kind === "%") options.style = "percent";
-  const text = value.toLocaleString("en", { ...options, signDisplay: plus ? "always" : "auto" });
+  const text = formatter({ ...options, signDisplay: plus ? "always" : "auto" }).format(value);
   return text.replace(/^-(?=[0.%]*$)/, "").replace("-", "−");
 }
 

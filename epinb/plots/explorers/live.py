@@ -236,6 +236,7 @@ def _points(points: pd.Series | pd.DataFrame | None, days: int) -> list[dict[str
 
 @cache
 def _widget() -> Any:
+    from anywidget import AnyWidget
     from traitlets import Unicode
 
     class Explorer(AnyWidget):

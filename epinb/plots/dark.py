@@ -4,16 +4,22 @@ import io
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.colors import to_rgb
+from numpy.typing import NDArray
 from PIL import Image
+
+from epinb.plots.colours import PURPLE, SKY, for_text
 
 # The site's dark page and its text.
 PAPER = np.array([0x15, 0x18, 0x1E])
 _INK = np.array([0xF0, 0xF2, 0xF5])
-# Light colours, such as sky blue, would otherwise become dim ones.
-_LIFT = 3.3
-_FULL_CHROMA = 0.3
+# These have white in them, and keep this share of it, or they would become dim.
+_PASTELS = (SKY, PURPLE, for_text(PURPLE))
+_KEEP_WHITE = 0.75
+# Degrees between two inks, up to which they are the same and from which they differ.
+_SAME_INK = (3.5, 6.5)
 # Dark colours, such as blue, would otherwise become pale ones.
-_KEEP_STRONG = 0.6
+_KEEP_STRONG = 0.5
 # Grey text needs more contrast on a dark page.
 _LIFT_GREYS = 0.8
 
@@ -27,7 +33,7 @@ def darken(png: bytes, maps: Sequence[Sequence[float]] = ()) -> bytes:
     Args:
         png: The picture on white.
         maps: Boxes (left, top, right, bottom, as shares of the picture) to leave as they are,
-            because lightness stands for a value there.
+            because their scale of colours would lose its order.
     """
     original = Image.open(io.BytesIO(png))
     image = original.copy() if original.mode == "P" else _on_white(original).quantize(256)
@@ -35,12 +41,11 @@ def darken(png: bytes, maps: Sequence[Sequence[float]] = ()) -> bytes:
     white = colours.min(axis=1, keepdims=True)
     black = 1 - colours.max(axis=1, keepdims=True)
     hue = colours - white
-    chroma = hue.max(axis=1, keepdims=True)
-    # The lift is greatest for pastels, and nothing for greys, pale tints and pure hues.
-    lift = _LIFT * white * (1 - white) ** 3 * (chroma / _FULL_CHROMA).clip(0, 1)
-    black *= 1 - _KEEP_STRONG * chroma
+    # Thinning a colour with white leaves this as it is, so a curve's soft edge matches the curve.
+    purity = hue.max(axis=1, keepdims=True) / (1 - white).clip(1 / 255)
+    black *= 1 - _KEEP_STRONG * purity
     black += _LIFT_GREYS * white * black**2
-    dark = white * PAPER + black * _INK + 255 * (hue + lift)
+    dark = white * PAPER + black * _INK + 255 * (hue + _KEEP_WHITE * _pastel_white(colours))
     image.putpalette(dark.round().clip(0, 255).astype(np.uint8).tobytes())
     if maps:
         image = image.convert("RGB")
@@ -51,6 +56,20 @@ def darken(png: bytes, maps: Sequence[Sequence[float]] = ()) -> bytes:
     packed = io.BytesIO()
     image.save(packed, "png")
     return packed.getvalue()
+
+
+def _pastel_white(colours: NDArray) -> NDArray:
+    """How much of each colour's white is a pastel's own, and not the page showing through."""
+    inks = 1 - colours
+    amounts = np.linalg.norm(inks, axis=1, keepdims=True).clip(1 / 255)
+    own = np.zeros_like(amounts)
+    for pastel in map(to_rgb, _PASTELS):
+        ink = 1 - np.array(pastel)
+        full = np.linalg.norm(ink)
+        cosine = (inks @ ink)[:, None] / (amounts * full)
+        likeness = np.interp(np.degrees(np.arccos(cosine.clip(0, 1))), _SAME_INK, (1, 0))
+        own = np.maximum(own, likeness * (amounts / full).clip(0, 1) * min(pastel))
+    return own
 
 
 def _on_white(image: Image.Image) -> Image.Image:

@@ -24,6 +24,7 @@ Signal = tuple[str, _End, str] | tuple[str, _End, str, float]
 Point = tuple[float, float]
 
 _BOX = np.array([1.15, 0.6])
+_BARE_MARGIN = 0.08
 _UPRIGHT_GAP = 0.65
 _ARROW_LABEL = "arrow label"
 _FLOW: dict[str, Any] = {"arrowstyle": "-|>", "color": INK, "linewidth": 1.3}
@@ -130,6 +131,9 @@ def draw_diagram(
 
 def _box(axes: Axes, text: str, centre: Point, size: np.ndarray, colour: str) -> FancyBboxPatch:
     bare = text.startswith("_")
+    words = axes.text(*centre, text.removeprefix("_"), ha="center", va="center")
+    if bare:  # Arrows reach the words, since there is no frame to reach.
+        size = np.divide(words.get_window_extent().size, axes.figure.dpi) + _BARE_MARGIN
     frame = FancyBboxPatch(
         tuple(centre - size / 2),
         size[0],
@@ -140,7 +144,6 @@ def _box(axes: Axes, text: str, centre: Point, size: np.ndarray, colour: str) ->
         linewidth=1.4,
     )
     axes.add_patch(frame)
-    axes.text(*centre, text.removeprefix("_"), ha="center", va="center")
     return frame
 
 

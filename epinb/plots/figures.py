@@ -13,7 +13,7 @@ from PIL import Image
 from epinb.plots.digests import digest
 from epinb.plots.faults import faults
 from epinb.plots.forms import narrow_form, slide_form
-from epinb.plots.ink import has_map
+from epinb.plots.ink import has_map, keeps_colours
 from epinb.plots.layout import BookLayout
 
 # Set by a build of the site, which alone needs a figure's other forms. "check" also lists faults.
@@ -48,11 +48,11 @@ def _render(figure: Figure, dpi: float, check: bool = False) -> tuple[bytes, dic
     finally:
         figure.set_dpi(own_dpi)
         figure.set_canvas(own_canvas)
-    boxes = [axes.get_position() for axes in figure.axes if has_map(axes)]
+    boxes = [axes.get_position() for axes in figure.axes if keeps_colours(axes)]
     if boxes:
         facts["maps"] = np.round([(b.x0, 1 - b.y1, b.x1, 1 - b.y0) for b in boxes], 4).tolist()
     packed = io.BytesIO()
-    _with_palette(image, smooth=bool(boxes)).save(packed, "png")
+    _with_palette(image, smooth=any(map(has_map, figure.axes))).save(packed, "png")
     return packed.getvalue(), facts
 
 

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 # Out of 255. A pale band may lie under a label, but even a faint line or bar may not.
 _DARKEST_BACKDROP = 95
 _FAINTEST_LINE = 25
+# The weakest channel of a pale tint, out of 1.
+_NEARLY_WHITE = 0.7
 
 
 def is_map(artist: Artist) -> bool:
@@ -21,6 +23,22 @@ def is_map(artist: Artist) -> bool:
 
 def has_map(axes: Axes) -> bool:
     return bool(axes.images) or any(map(is_map, axes.collections))
+
+
+def keeps_colours(axes: Axes) -> bool:
+    """Whether a map must stay as it is on a dark page.
+
+    A scale that starts from white, or passes through it, can start from the dark page instead.
+    One such as viridis, which runs from dark to bright, would lose its order.
+    """
+    for layer in (*axes.images, *filter(is_map, axes.collections)):
+        if layer.get_array() is not None and np.ndim(layer.get_array()) > 2:
+            return True  # A photograph.
+        scale = layer.get_cmap()(np.linspace(0, 1, 33), alpha=layer.get_alpha())
+        on_white = 1 - scale[:, 3:] * (1 - scale[:, :3])
+        if on_white.min(axis=1).max() < _NEARLY_WHITE:
+            return True
+    return False
 
 
 class Ink:

@@ -6,7 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.path import Path
 from matplotlib.text import Text
+from matplotlib.transforms import BboxBase
+from numpy.typing import NDArray
 
 from epinb.plots import ticks
 from epinb.plots.colours import INK, MUTED
@@ -15,6 +18,9 @@ from epinb.plots.placing import place_labels, reserve_margins
 from epinb.plots.wrapping import wrap_to
 
 _PAD_INCHES = 0.06
+_COLUMN_GAP_INCHES = 0.26
+_ROW_GAP_INCHES = 0.17
+_GRID_GAP_POINTS = 2
 _HEADROOM_STEPS = 3
 _HEADROOM_SHARE = 0.16
 
@@ -59,7 +65,12 @@ class BookLayout(ConstrainedLayoutEngine):
             fig.axes[0].set_position(body)
             place_labels(fig)
             return
-        self.set(rect=body)
+        rows, columns = _shape(fig)
+        self.set(
+            rect=body,
+            wspace=columns * _COLUMN_GAP_INCHES / fig.get_figwidth(),
+            hspace=rows * _ROW_GAP_INCHES / fig.get_figheight(),
+        )
         for axes in fig.axes:
             ticks.use_plain_numbers(axes.xaxis)
             ticks.use_plain_numbers(axes.yaxis)
@@ -71,10 +82,13 @@ class BookLayout(ConstrainedLayoutEngine):
         for _ in range(_HEADROOM_STEPS):
             raised = [_add_headroom(axes) for axes in dict.fromkeys(place_labels(fig))]
             if not any(raised):
-                return
+                break
             reserve_margins(fig)
             super().execute(fig)
-        place_labels(fig)
+        else:
+            place_labels(fig)
+        for axes in fig.axes:
+            _break_grid_behind_text(axes, fig)
 
 
 def layout_of(figure: Any) -> BookLayout:
@@ -110,6 +124,31 @@ def headline(figure: Figure, title: str, subtitle: str = "") -> None:
 
 def titles_of(axes: Axes) -> list[Text]:
     return [axes._left_title, axes.title, axes._right_title]  # type: ignore[attr-defined]
+
+
+def _shape(figure: Figure) -> tuple[int, int]:
+    places = filter(None, (axes.get_subplotspec() for axes in figure.axes))
+    return max((place.get_gridspec().get_geometry() for place in places), default=(1, 1))
+
+
+def _break_grid_behind_text(axes: Axes, figure: Figure) -> None:
+    """Clip the grid lines, so that none strikes a label through."""
+    gap = _GRID_GAP_POINTS * figure.dpi / 72
+    texts = [text for each in figure.axes for text in each.texts]
+    boxes = [Text.get_window_extent(text).padded(gap) for text in texts if text.get_visible()]
+    boxes = [box for box in boxes if box.overlaps(axes.bbox)]
+    if not boxes:
+        return
+    # An outline that runs against the outer one is a hole in it.
+    rings = [_outline(figure.bbox), *(_outline(box)[::-1] for box in boxes)]
+    around = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+    around = around.transformed(axes.transAxes.inverted())
+    for tick in (*axes.xaxis.majorTicks, *axes.yaxis.majorTicks):
+        tick.gridline.set_clip_path(around, axes.transAxes)
+
+
+def _outline(box: BboxBase) -> NDArray:
+    return box.corners()[[0, 2, 3, 1, 0]]
 
 
 def _fit_text(axes: Axes) -> bool:

@@ -31,6 +31,7 @@ UPRIGHT = "epinb-upright"
 _GAPS = np.array([4, 7, 11, 20, 32, 48, 70, 100, 140])
 _NEAR = 12
 _CLEARANCE = 2
+_AXIS_CLEARANCE = 3
 _MARGIN_SLACK = 5
 _AMBIGUOUS_WITHIN = 9
 _DIRECTIONS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (1, -1), (0, -1), (-1, -1)])
@@ -242,7 +243,8 @@ def _place(label: Label, ink: Ink, placed: list[NDArray]) -> bool:
 
     best: tuple = (np.inf,)
     for text in dict.fromkeys(wrapped(label.wording, width) for width in _WRAPPINGS):
-        extra = _COST_OF_LINE_BREAK * (text.count("\n") - label.wording.count("\n"))
+        breaks = text.count("\n") - label.wording.count("\n")
+        extra = _COST_OF_LINE_BREAK * breaks**2  # A column of single words is a last resort.
         if extra < best[0]:
             cost, *choice = _cheapest(label, label.size(text), anchors, ink, rivals, placed)
             if cost + extra < best[0]:
@@ -294,7 +296,7 @@ def _cheapest(
     unit = direction / np.hypot(*direction.T)[:, None]
     corner = anchor + unit * _GAPS[gap, None] * point + (direction - 1) / 2 * size
     # A box that would leave the panel slides back in.
-    corner = corner.clip(np.add(view.min, point), np.subtract(view.max, size) - point)
+    corner = corner.clip(np.add(view.min, _AXIS_CLEARANCE * point), view.max - size - point)
     boxes = np.hstack([corner, corner + size])
     nearest = anchor.clip(boxes[:, :2], boxes[:, 2:])
     distance = np.hypot(*(nearest - anchor).T) / point
@@ -304,7 +306,7 @@ def _cheapest(
     covered = ink.within(boxes + _CLEARANCE * outwards)
     cost = distance + _COST_OF_NEXT_DIRECTION * way + _COST_OF_LEADER * leader
     cost += (covered > 0) * _COST_OF_OVERLAP + _COST_OF_COVERED_CELL * covered
-    cost += _COST_OF_OVERLAP * (size[0] > view.width)
+    cost += _COST_OF_OVERLAP * (size[0] > view.width - _AXIS_CLEARANCE * point)
     cost += _reluctance(label, anchors)[which]
     for span in label.panel.patches:
         if span.get_gid() == UPRIGHT:

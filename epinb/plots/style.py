@@ -26,6 +26,7 @@ _STYLE: dict[Any, Any] = {
     "axes.grid": True,
     "axes.grid.axis": "y",
     "axes.axisbelow": True,
+    "axes.titlepad": 8,
     "axes.titlesize": 10.5,
     "axes.titlelocation": "left",
     "axes.formatter.use_mathtext": True,

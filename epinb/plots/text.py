@@ -1,10 +1,14 @@
 """Computed sentences and tables, as Markdown that reads well in a notebook, the site and print."""
 
+import re
 from collections.abc import Mapping
 from inspect import cleandoc
 from numbers import Integral, Real
 
 import pandas as pd
+
+# A number that was written out already, perhaps in bold or with a second in brackets.
+_WRITTEN_NUMBER = re.compile(r"[*\[\]\s\d,.%+−–-]+")
 
 
 def say(markdown: str) -> None:
@@ -26,8 +30,11 @@ def table(
     columns = []
     for name, values in frame.items():
         spec = formats if isinstance(formats, str) else formats.get(str(name), ",.4g")
-        rule = "--:" if pd.api.types.is_numeric_dtype(values) else ":--"
-        columns.append([_cell(name, "g"), rule, *(_cell(value, spec) for value in values)])
+        cells = [_cell(value, spec) for value in values]
+        # The first column names the rows, even if its names are numbers.
+        written = bool(columns) and all(map(_WRITTEN_NUMBER.fullmatch, cells))
+        rule = "--:" if written or pd.api.types.is_numeric_dtype(values) else ":--"
+        columns.append([_cell(name, "g"), rule, *cells])
     lines = ["| " + " | ".join(row) + " |" for row in zip(*columns, strict=True)]
     say("\n".join([caption, "", *lines]))
 

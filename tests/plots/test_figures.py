@@ -43,3 +43,8 @@ def test_a_table_words_missing_values_dates_and_thousands(shown):
         "| −12,350 | 1 Mar 2020 |",
         "| – | – |",
     ]
+
+
+def test_numbers_that_are_already_text_line_up_on_the_right(shown):
+    table(pd.DataFrame({"row": ["1.1"], "n": ["**1,622** [0.2]"], "words": ["2 days"]}))
+    assert shown[0][0]["text/markdown"].splitlines()[1] == "| :-- | --: | :-- |"

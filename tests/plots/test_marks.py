@@ -159,3 +159,18 @@ def test_the_dark_form_keeps_every_hue_and_the_colours_of_a_map():
         assert after[2] > 150
     before, after = colours_at(heat, (0.5, 0.5))
     assert before == after
+
+
+def test_no_grid_line_strikes_a_label_through():
+    figure, axes = panels()
+    axes.set(xlim=(0, 2), ylim=(0, 2), yticks=[1])
+    text = axes.text(0.5, 1, ".          .", va="center")
+    picture = Image.open(io.BytesIO(png(figure, figure.dpi))).convert("L")
+    box = text.get_window_extent()
+
+    def darkest(x):
+        rows = range(int(picture.height - box.y1), int(picture.height - box.y0))
+        return min(picture.getpixel((int(x), row)) for row in rows)
+
+    assert darkest((box.x0 + box.x1) / 2) == 255
+    assert darkest(box.x1 + 20) < 250

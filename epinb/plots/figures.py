@@ -16,7 +16,7 @@ from epinb.plots.forms import narrow_form, slide_form
 from epinb.plots.ink import has_map, keeps_colours
 from epinb.plots.layout import BookLayout
 
-# Set by a build of the site, which alone needs a figure's other forms. "check" also lists faults.
+# Set by a build of the site, which alone needs a figure's other forms and their faults.
 FORMS_VARIABLE = "EPINB_FIGURE_FORMS"
 
 _DPI = 192
@@ -70,10 +70,9 @@ def still(
     figure: Figure, alt: str, digits: int, *, other_forms: bool = True
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The data and metadata of a notebook output that holds `figure`."""
-    wanted = os.environ.get(FORMS_VARIABLE)
-    check = wanted == "check"
+    check = bool(os.environ.get(FORMS_VARIABLE))
     forms = {}
-    for name, (redraw, dpi) in _FORMS.items() if wanted and other_forms else ():
+    for name, (redraw, dpi) in _FORMS.items() if check and other_forms else ():
         if form := redraw(figure):
             picture, facts = _render(form, dpi, check)
             forms[name] = {"png": base64.b64encode(picture).decode(), **facts}

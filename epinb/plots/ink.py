@@ -32,7 +32,7 @@ def keeps_colours(axes: Axes) -> bool:
     One such as viridis, which runs from dark to bright, would lose its order.
     """
     for layer in (*axes.images, *filter(is_map, axes.collections)):
-        if layer.get_array() is not None and np.ndim(layer.get_array()) > 2:
+        if np.asarray(layer.get_array()).ndim > 2:
             return True  # A photograph.
         scale = layer.get_cmap()(np.linspace(0, 1, 33), alpha=layer.get_alpha())
         on_white = 1 - scale[:, 3:] * (1 - scale[:, :3])

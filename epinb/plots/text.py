@@ -27,7 +27,7 @@ def table(
     """
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index()
-    columns = []
+    columns: list[list[str]] = []
     for name, values in frame.items():
         spec = formats if isinstance(formats, str) else formats.get(str(name), ",.4g")
         cells = [_cell(value, spec) for value in values]

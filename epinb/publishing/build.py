@@ -22,10 +22,13 @@ from epinb.publishing.addresses import Addresses
 from epinb.publishing.archive import ARCHIVE, archive
 from epinb.publishing.extension import EXECUTED_VARIABLE, NO_SOLUTIONS_VARIABLE
 from epinb.publishing.handouts import handout_files, write_files
+from epinb.publishing.pictures import fault_report
 from epinb.publishing.project import Project, copy_sources
 from epinb.publishing.solutions import remove_solutions, unsolved
 from epinb.publishing.staging import replace_folder, restore, termination_as_interrupt
 from epinb.writing import write_whole
+
+FAULT_REPORT = "figure-faults.txt"
 
 _TEX_REMEDY = """The PDF needs XeLaTeX, latexmk and the DejaVu fonts. Install them:
   Debian, Ubuntu: sudo apt-get install latexmk texlive-xetex texlive-latex-extra \
@@ -45,6 +48,10 @@ def build_site(project: Project, *, stored: bool = False, solutions: bool = True
         site = _sphinx(project, staging, "html", solutions)
         write_files({**files, ARCHIVE: archive(chapters, files)}, site / "handouts")
         replace_folder(project.output / "html", site)
+    report = "\n".join(fault_report(notebooks))
+    write_whole(project.output / FAULT_REPORT, f"{report}\n")
+    if not stored:
+        print(report)
     return project.output / "html" / "index.html"
 
 

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import html
 import io
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,30 @@ from epinb.plots.dark import darken
 _PHONE = "(max-width: 540px)"
 
 
+def figures_in(notebook: NotebookNode) -> Iterator[NotebookNode]:
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if "image/png" in output.get("data", {}):
+                yield output
+
+
 def forms_of(output: NotebookNode) -> dict[str, dict[str, Any]]:
     """Each form's PNG in base 64, with what is known of it. Stored outputs have only "wide"."""
     facts = output.metadata.get("image/png", {})
     return {"wide": {"png": output.data["image/png"], **facts}, **facts.get("forms", {})}
+
+
+def fault_report(notebooks: Mapping[Path, NotebookNode]) -> list[str]:
+    """A line for each fault in the figures that were just drawn, and last a line of totals."""
+    checked = {
+        f"{path.name}, figure {number}, {name}": form["faults"]
+        for path, notebook in notebooks.items()
+        for number, output in enumerate(figures_in(notebook), start=1)
+        for name, form in forms_of(output).items()
+        if "faults" in form
+    }
+    found = [f"{where}: {fault}" for where, faults in checked.items() for fault in faults]
+    return [*found, f"Checked {len(checked)} pictures: {len(found)} faults."]
 
 
 def drop_forms(notebook: NotebookNode) -> None:

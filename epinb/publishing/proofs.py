@@ -5,7 +5,6 @@ import base64
 import io
 import os
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 
 import nbformat
@@ -16,19 +15,12 @@ from epinb.errors import EpinbError
 from epinb.notebooks.execution import execute
 from epinb.plots.dark import darken
 from epinb.plots.figures import FORMS_VARIABLE
-from epinb.publishing.pictures import drop_forms, forms_of
+from epinb.publishing.pictures import drop_forms, figures_in, forms_of
 from epinb.writing import write_whole
 
 _WIDE_PIXELS = 900
 _PHONE_PIXELS = 390
 _GAP_PIXELS = 12
-
-
-def figures_in(notebook: NotebookNode) -> Iterator[NotebookNode]:
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            if "image/png" in output.get("data", {}):
-                yield output
 
 
 def write_proofs(notebook: NotebookNode, stem: Path) -> list[str]:
@@ -72,7 +64,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="where to write one PNG for each figure")
     parser.add_argument("--store", action="store_true", help="also store the notebook's outputs")
     options = parser.parse_args()
-    os.environ[FORMS_VARIABLE] = "check"
+    os.environ[FORMS_VARIABLE] = "1"
     try:
         notebook = execute(options.notebook)
     except (EpinbError, OSError) as error:

@@ -30,7 +30,7 @@ def faults_of(figure):
 
 @pytest.mark.slow
 def test_a_busy_figure_has_no_fault_in_any_form(monkeypatch):
-    monkeypatch.setenv(FORMS_VARIABLE, "check")
+    monkeypatch.setenv(FORMS_VARIABLE, "1")
     figure, (left, right) = panels(1, 2)
     left.plot(wave(32_000, 60), label="Measures from day 50")
     left.plot(wave(2_000, 43), label="From day 30")

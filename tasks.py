@@ -81,8 +81,15 @@ def lint() -> None:
     python("-m", "mypy")
 
 
+def collect_garbage_seldom() -> None:
+    """Put tests/startup/sitecustomize.py where each new Python will find it."""
+    folders = [str(ROOT / "tests" / "startup"), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
+
+
 def quick(*options: str) -> None:
     """Run ruff, mypy and the unit tests, which need no browser, data or book."""
+    collect_garbage_seldom()
     lint()
     python("-m", "pytest", "--quiet", *PARALLEL, "-m", "unit", *options)
 
@@ -90,6 +97,7 @@ def quick(*options: str) -> None:
 def test(*options: str) -> None:
     """Run ruff, mypy, the build with warnings as errors, pytest and nbval."""
     os.environ["EPINB_OFFLINE"] = "1"  # The tests never download.
+    collect_garbage_seldom()
     lint()
     book()
     everything = ["tests", "epinb", "book"]

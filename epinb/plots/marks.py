@@ -21,7 +21,7 @@ from epinb.plots.placing import UPRIGHT, Label
 # The id by which the check for clipping knows that it was marked.
 OFF_SCALE = "epinb-off-scale"
 
-_FADED = 0.3
+_FADED = 0.4
 _MOST_TRIANGLES = 12
 
 

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from epinb.fitting.waves import WaveFit
-from epinb.plots.colours import BLUE, GREY, MUTED, ORANGE, RED
-from epinb.plots.marks import label_at, label_curves, mark_off_scale, shade_forecast
+from epinb.plots.colours import BLUE, GREY, MUTED, ORANGE, RED, for_text
+from epinb.plots.marks import label_at, mark_off_scale, shade_forecast
 
 _USUAL_SHARE = 0.98
 _OUTLIER = 1.6  # times the fitted peak, or the usual reports
@@ -74,7 +74,7 @@ def draw_waves(
         totals.plot(curve, color=BLUE, linewidth=1.6, label="fitted")
         totals.set(ylabel=f"Total {what}")
     if labels:
-        label_curves(daily if totals is None else totals)
+        _draw_key(daily if totals is None else totals)
 
     for axes in filter(None, (totals, daily)):
         if isinstance(days, pd.DatetimeIndex):
@@ -87,8 +87,25 @@ def draw_waves(
     mark_off_scale(daily, "")
     rates = _per_day(reported)
     if labels and rates.max() > top:
-        # Below the edge, which the waves' numbers occupy.
-        label_at(daily, rates.idxmax(), 0.9 * top, f"▲ {rates.max():,.0f}", MUTED)
+        label_at(daily, rates.idxmax(), top, f"{rates.max():,.0f}", MUTED)
+
+
+def _draw_key(axes: Axes) -> None:
+    """Name the curves in a free corner, since a good fit and its reports share one path."""
+    lines, names = axes.get_legend_handles_labels()
+    key = axes.legend(
+        lines,
+        [name.removeprefix("reported ") for name in names],
+        loc="best",
+        borderaxespad=0.5,
+        borderpad=0,
+        handlelength=1,
+        handletextpad=0.5,
+        labelspacing=0.2,
+        prop={"size": 9.5, "weight": "bold"},
+    )
+    for text, line in zip(key.get_texts(), key.get_lines(), strict=True):
+        text.set_color(for_text(line.get_color()))
 
 
 def _one_day(index: pd.Index) -> Any:
@@ -110,7 +127,9 @@ def _top_of_scale(rates: pd.Series, fitted_peak: float) -> float:
 def _draw_each_wave(axes: Axes, waves: pd.DataFrame) -> None:
     """Shade each wave's new counts, and put its number above the panel, at its peak."""
     for _, wave in waves.items():
-        axes.fill_between(waves.index, wave, color=ORANGE, alpha=0.25, linewidth=0)
+        axes.fill_between(
+            waves.index, wave, facecolor=(ORANGE, 0.22), edgecolor=ORANGE, linewidth=0.5
+        )
     peaks = waves.idxmax().sort_values(kind="stable")
     # Numbers that would collide share a tick.
     apart = peaks.diff() > _LEAST_GAP * (waves.index[-1] - waves.index[0])
@@ -119,7 +138,7 @@ def _draw_each_wave(axes: Axes, waves: pd.DataFrame) -> None:
     numbers = axes.secondary_xaxis("top")
     numbers.set_xticks(places, [_numbered(group.index) for group in groups])
     numbers.spines["top"].set_visible(False)
-    numbers.tick_params(color=ORANGE, labelcolor=MUTED, labelsize=9, pad=1)
+    numbers.tick_params(color=ORANGE, labelcolor=for_text(ORANGE), labelsize=9, length=5, pad=1)
 
 
 def _numbered(waves: pd.Index) -> str:
@@ -166,13 +185,13 @@ def draw_forecast(axes: Axes, totals: pd.Series, forecast: pd.DataFrame, past: i
     if origin in known.index:
         fan.loc[origin] = known[origin]
         fan = fan.sort_index()
-    for low, high, label, opacity in [(0.025, 0.975, "95%", 0.15), (0.25, 0.75, "50%", 0.3)]:
+    for low, high, label, opacity in [(0.025, 0.975, "95%", 0.2), (0.25, 0.75, "50%", 0.28)]:
         style: dict[str, Any] = {"color": BLUE, "alpha": opacity, "label": label}
         if len(fan) > 1:
             axes.fill_between(fan.index, fan[low], fan[high], linewidth=0, **style)
         else:
             axes.vlines(fan.index, fan[low], fan[high], linewidth=9, **style)
-    axes.plot(fan[0.5], ".-", color=BLUE, linewidth=1.6, label="median")
+    axes.plot(fan[0.5], ".-", color=BLUE, label="median")
     if len(unseen):
         axes.plot(unseen, "o", color=RED, markersize=5, label="reported later")
     axes.set_ylim(bottom=0)

@@ -62,3 +62,15 @@ def test_a_forecast_opens_from_the_last_known_week(cases, weeks):
     medians = forecast.query("quantile == 0.5")["value"]
     np.testing.assert_array_equal(line(axes, "median")[:, 1], [known[-1, 1], *medians])
     assert shaded_from(axes) == known[-1, 0]
+
+
+def test_the_key_keeps_clear_of_totals_that_level_off_early():
+    new = BY_DATE.diff().fillna(0).iloc[50:110].reset_index(drop=True)
+    cases = new.reindex(range(600), fill_value=0).cumsum()
+    figure, (totals, daily) = panels(1, 2)
+    draw_waves(totals, daily, epinb.fit_waves(cases, 1))
+    figure.canvas.draw()
+    key = totals.get_legend()
+    assert [text.get_text() for text in key.get_texts()] == ["reported", "fitted"]
+    curve = totals.transData.transform(line(totals, "fitted"))
+    assert key.get_window_extent().count_contains(curve) == 0

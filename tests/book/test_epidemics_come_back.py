@@ -53,7 +53,7 @@ def test_every_smoother_is_near_the_published_alpha_and_finds_the_summer(chapter
         fit = chapter["fit_tsir"](*rebuilt)
         assert fit["alpha"] == pytest.approx(0.966, abs=0.01)
         assert fit["beta"].argmin() in (15, 16)
-    implied_r0 = 1 / chapter["by_smoother"]["Susceptible"]
+    implied_r0 = 1 / chapter["by_smoother"]["Mean S"]
     assert [implied_r0.min(), implied_r0.max()] == pytest.approx([9, 28], abs=0.7)
     assert round(implied_r0["Local, 1.5 years"]) == 24
 
@@ -89,8 +89,12 @@ def test_the_critical_size_under_both_flexible_kinds_of_smoother(chapter, monkey
     assert even_chance(shown.iloc[2 * 26 - 1]) == pytest.approx(250_000, rel=0.15)
     assert even_chance(shown.iloc[-1]) == pytest.approx(600_000, rel=0.15)
 
-    monkeypatch.setitem(chapter, "tsir", chapter["fit_tsir"](*chapter["smoothers"]["Polynomial"]))
-    random = np.random.RandomState(0)
-    runs = np.array([chapter["still_infected"](size, 14, random) for size in chapter["sizes"]])
-    assert 100_000 < even_chance(runs[:, 2 * 26 - 1]) < 500_000
-    assert runs[-1, -1] > 0.5
+    def lasting_with(smoother):
+        monkeypatch.setitem(chapter, "tsir", chapter["fit_tsir"](*chapter["smoothers"][smoother]))
+        random = np.random.RandomState(0)
+        return np.array([chapter["still_infected"](size, 14, random) for size in chapter["sizes"]])
+
+    polynomial = lasting_with("Polynomial")
+    assert 250_000 < even_chance(polynomial[:, 2 * 26 - 1]) < 500_000
+    assert 600_000 < even_chance(polynomial[:, -1]) < 1_000_000
+    assert lasting_with("Local, 0.75 years")[-1, -1] < 0.5

@@ -57,6 +57,11 @@ def test_britains_best_groups_survive_the_bootstrap(chapter):
     assert (np.array(best) == [1, 7]).mean(axis=0).min() >= 0.9
 
 
+def test_the_best_doses_prevent_most_of_a_weak_epidemic(chapter):
+    best = [chapter["prevented"](matrix, 1.2)[0].max() for matrix in chapter["matrices"].values()]
+    assert [min(best), max(best)] == pytest.approx([0.6, 1], abs=0.02)
+
+
 def test_the_offspring_give_the_reference_values(chapter):
     assert chapter["offspring"].mean() == pytest.approx(0.605, abs=5e-4)
     assert chapter["k"] == pytest.approx(0.020, abs=5e-4)

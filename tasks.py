@@ -81,7 +81,7 @@ def lint() -> None:
     python("-m", "mypy")
 
 
-def collect_garbage_seldom() -> None:
+def use_startup_savings() -> None:
     """Put tests/startup/sitecustomize.py where each new Python will find it."""
     folders = [str(ROOT / "tests" / "startup"), os.environ.get("PYTHONPATH")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
@@ -89,7 +89,7 @@ def collect_garbage_seldom() -> None:
 
 def quick(*options: str) -> None:
     """Run ruff, mypy and the unit tests, which need no browser, data or book."""
-    collect_garbage_seldom()
+    use_startup_savings()
     lint()
     python("-m", "pytest", "--quiet", *PARALLEL, "-m", "unit", *options)
 
@@ -97,7 +97,7 @@ def quick(*options: str) -> None:
 def test(*options: str) -> None:
     """Run ruff, mypy, the build with warnings as errors, pytest and nbval."""
     os.environ["EPINB_OFFLINE"] = "1"  # The tests never download.
-    collect_garbage_seldom()
+    use_startup_savings()
     lint()
     book()
     everything = ["tests", "epinb", "book"]

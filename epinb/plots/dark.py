@@ -36,17 +36,15 @@ def darken(png: bytes, maps: Sequence[Sequence[float]] = ()) -> bytes:
             because their scale of colours would lose its order.
     """
     original = Image.open(io.BytesIO(png))
-    image = original.copy() if original.mode == "P" else _on_white(original).quantize(256)
-    colours = np.reshape(image.getpalette() or [], (-1, 3)) / 255
-    white = colours.min(axis=1, keepdims=True)
-    black = 1 - colours.max(axis=1, keepdims=True)
-    hue = colours - white
-    # Thinning a colour with white leaves this as it is, so a curve's soft edge matches the curve.
-    purity = hue.max(axis=1, keepdims=True) / (1 - white).clip(1 / 255)
-    black *= 1 - _KEEP_STRONG * purity
-    black += _LIFT_GREYS * white * black**2
-    dark = white * PAPER + black * _INK + 255 * (hue + _KEEP_WHITE * _pastel_white(colours))
-    image.putpalette(dark.round().clip(0, 255).astype(np.uint8).tobytes())
+    if original.mode == "P":
+        image = original.copy()
+        image.putpalette(_exchanged(np.reshape(image.getpalette() or [], (-1, 3))).tobytes())
+    else:
+        pixels = np.asarray(_on_white(original))
+        codes = pixels.reshape(-1, 3) @ np.array([256**2, 256, 1])
+        _, first, which = np.unique(codes, return_index=True, return_inverse=True)
+        palette = _exchanged(pixels.reshape(-1, 3)[first])
+        image = Image.fromarray(palette[which].reshape(pixels.shape))
     if maps:
         image = image.convert("RGB")
         for shares in maps:
@@ -56,6 +54,20 @@ def darken(png: bytes, maps: Sequence[Sequence[float]] = ()) -> bytes:
     packed = io.BytesIO()
     image.save(packed, "png")
     return packed.getvalue()
+
+
+def _exchanged(palette: NDArray) -> NDArray:
+    """The dark form of each row of red, green and blue, from 0 to 255."""
+    colours = palette / 255
+    white = colours.min(axis=1, keepdims=True)
+    black = 1 - colours.max(axis=1, keepdims=True)
+    hue = colours - white
+    # Thinning a colour with white leaves this as it is, so a curve's soft edge matches the curve.
+    purity = hue.max(axis=1, keepdims=True) / (1 - white).clip(1 / 255)
+    black *= 1 - _KEEP_STRONG * purity
+    black += _LIFT_GREYS * white * black**2
+    dark = white * PAPER + black * _INK + 255 * (hue + _KEEP_WHITE * _pastel_white(colours))
+    return dark.round().clip(0, 255).astype(np.uint8)
 
 
 def _pastel_white(colours: NDArray) -> NDArray:

@@ -26,7 +26,7 @@ _FORMS = {"narrow": (narrow_form, 200), "slide": (slide_form, 216)}
 
 
 def png(figure: Figure, dpi: float = _DPI) -> bytes:
-    """Render `figure` with a palette of 256 colours, which keeps stored outputs small."""
+    """Render `figure`, unless it has a map, in 256 colours, which keeps stored outputs small."""
     return _render(figure, dpi)[0]
 
 
@@ -52,13 +52,13 @@ def _render(figure: Figure, dpi: float, check: bool = False) -> tuple[bytes, dic
     if boxes:
         facts["maps"] = np.round([(b.x0, 1 - b.y1, b.x1, 1 - b.y0) for b in boxes], 4).tolist()
     packed = io.BytesIO()
-    _with_palette(image, smooth=any(map(has_map, figure.axes))).save(packed, "png")
+    # In a map the exact colour is the value, and a palette would shift it.
+    (image if any(map(has_map, figure.axes)) else _with_palette(image)).save(packed, "png")
     return packed.getvalue(), facts
 
 
-def _with_palette(image: Image.Image, smooth: bool) -> Image.Image:
-    method = Image.Quantize.MAXCOVERAGE if smooth else Image.Quantize.FASTOCTREE
-    indexed = image.quantize(256, method, dither=Image.Dither.NONE)
+def _with_palette(image: Image.Image) -> Image.Image:
+    indexed = image.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     # The octree averages white with its neighbours, which would show as a slab on the page.
     palette = np.reshape(indexed.getpalette() or [], (-1, 3))
     palette[palette.min(axis=1) >= _NEARLY_WHITE] = 255

@@ -134,5 +134,9 @@ def test_the_suite_passes_at_the_lowest_versions(install, jhu, shared_data):
     install.add("pytest", "hypothesis")
     # With -I the checkout is not on the path, so this tests the installed copy.
     command = [install.programs / "python", "-I", "-m", "pytest", "-q", "-p", "no:cacheprovider"]
-    result = subprocess.run([*command, *AT_THE_LOWEST], cwd=ROOT, capture_output=True, text=True)
+    # The earlier commands left their compiled code here.
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(install.folder / "numba")}
+    result = subprocess.run(
+        [*command, *AT_THE_LOWEST], cwd=ROOT, env=environment, capture_output=True, text=True
+    )
     assert result.returncode == 0, result.stdout[-3000:]

@@ -25,6 +25,7 @@ _RESIDUAL_HEIGHT = 1.2
 _PROFILE_HEIGHT = 1.3
 _LABEL_HEIGHT = 0.6
 _LEAST_DEVIANCE_SHOWN = 6
+_MARGIN_FOR_LABELS = 0.08
 _SCREEN_DPI = 96
 # A profile that spans this factor is drawn on a logarithmic scale.
 _WIDE_RATIO = 30
@@ -43,12 +44,16 @@ def draw_model_fit(fit: ModelFit, days: float | None = None) -> Figure:
     curve = figure.add_subplot(grid[0, :])
     draw_fitted_curve(curve, fit, days)
     _draw_residuals(figure.add_subplot(grid[1, :], sharex=curve), fit)
+    first_profile = None
     for number, name in enumerate(names):
         row, column = divmod(number, columns)
-        axes = figure.add_subplot(grid[2 + row, column])
+        axes = figure.add_subplot(grid[2 + row, column], sharey=first_profile)
+        first_profile = first_profile or axes
         _draw_profile(axes, fit, name)
+        axes.tick_params(labelleft=column == 0)
         if column == 0:
             axes.set_ylabel("Profile deviance")
+    figure.align_ylabels()
     headline(figure, *_verdict(fit))
     # A notebook that has not used pyplot would show a figure as a line of text.
     figure._repr_png_ = partial(_for_notebook, figure)  # type: ignore[attr-defined]
@@ -65,11 +70,12 @@ def draw_fitted_curve(axes: Axes, fit: ModelFit, days: float | None = None) -> N
     axes.plot(band["expected"], color=BLUE)
     axes.plot(reported, "o", color=INK, markersize=_dot_size(fit), label="reported")
     axes.set(ylabel="Count in each report")
+    axes.set_ymargin(_MARGIN_FOR_LABELS)
     if band.index[-1] > reported.index[-1]:
         shade_forecast(axes, reported.index[-1], "predicted")
     if fit.start is not None:
         few_dates(axes)
-    label_curves(axes)
+    label_curves(axes, at={"reported": reported.idxmax()})
 
 
 def _draw_residuals(axes: Axes, fit: ModelFit) -> None:
@@ -78,6 +84,7 @@ def _draw_residuals(axes: Axes, fit: ModelFit) -> None:
     residuals = fit.reports["residual"]
     axes.plot(residuals, "o-", color=INK, markersize=_dot_size(fit), linewidth=0.5)
     reach = max(3.0, 1.15 * residuals.abs().max())
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, symmetric=True))
     axes.set(ylabel="Residual", xlabel="Day" if fit.start is None else "Date", ylim=(-reach, reach))
 
 
@@ -88,7 +95,9 @@ def _draw_profile(axes: Axes, fit: ModelFit, name: str) -> None:
     axes.plot(profile, color=BLUE)
     mark_threshold(axes, THRESHOLD, colour=GREY)
     axes.set_xlabel(f"{name} = {estimate}\n95%: {lower} to {upper}")
-    axes.set_ylim(0, max(_LEAST_DEVIANCE_SHOWN, 1.05 * profile.max()))
+    axes.set_yticks([0, THRESHOLD], ["0", f"{THRESHOLD:.2f}"])
+    axes.set_ylim(0, max(_LEAST_DEVIANCE_SHOWN, 1.05 * profile.max(), axes.get_ylim()[1]))
+    axes.grid(False)
     if 0 < _WIDE_RATIO * profile.index[0] < profile.index[-1]:
         axes.set_xscale("log")
     else:

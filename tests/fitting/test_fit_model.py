@@ -180,6 +180,7 @@ def test_an_estimate_at_its_bound_is_warned_of():
     assert [str(warning.message) for warning in caught] == fit.warnings
     assert said(fit, "rho is at its upper bound, 0.22")
     assert "Warning: The estimate of rho" in repr(fit)
+    assert max(map(len, repr(fit).splitlines())) <= 88 < len(fit.warnings[0])
 
 
 def test_an_interval_cut_short_by_a_bound_is_warned_of():

@@ -1,6 +1,7 @@
 """What `fit_model` returns."""
 
 import math
+import textwrap
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -189,13 +190,14 @@ class ModelFit:
 
     def __repr__(self) -> str:
         kind = "negative binomial" if self._surface.dispersion is None else "Poisson"
+        remarks = [f"Warning: {warning}" for warning in self.warnings]
+        remarks += [f"Note: {note}" for note in self.notes]
         return "\n".join(
             [
                 f"Fit to {len(self._surface.counts)} reports with {kind} noise, and 95% intervals:",
                 self.estimates.rename_axis(None).to_string(float_format=three_digits),
                 f"Log-likelihood {self.log_likelihood:.1f}, AIC {self.aic:.1f}",
-                *(f"Warning: {warning}" for warning in self.warnings),
-                *(f"Note: {note}" for note in self.notes),
+                *(textwrap.fill(remark, 88, break_on_hyphens=False) for remark in remarks),
             ]
         )
 

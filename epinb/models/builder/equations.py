@@ -18,7 +18,7 @@ class Equations(list):
     def _repr_latex_(self) -> str:
         typeset = _Printer({"mul_symbol": r"\,"}).doprint
         lines = (f"{typeset(each.lhs)} &= {typeset(each.rhs)}" for each in self)
-        return "$$\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}$$"
+        return "$$\\begin{aligned}\n" + " \\\\[0.6em]\n".join(lines) + "\n\\end{aligned}$$"
 
 
 class _Printer(LatexPrinter):

@@ -38,6 +38,8 @@ sphinx:
     - epinb.publishing.extension
   config:
     language: en
+    default_role: literal
+    napoleon_use_rtype: false
     autodoc_member_order: bysource
     autodoc_typehints: none
     autodoc_preserve_defaults: true

@@ -31,13 +31,16 @@ def show_grid(conclusions: Mapping[str, Sequence[Claim]]) -> None:
 
     sections = []
     lines = []
+    for_print = []
     for paper, (title, claims) in enumerate(conclusions.items(), start=1):
         numbered = list(enumerate(claims, start=1))
         tiles = "".join(_tile(paper, number, claim) for number, claim in numbered)
         sections.append(f'<p class="paper">{escape(title)}</p><div class="tiles">{tiles}</div>')
         lines += [title, *(_line(paper, number, claim) for number, claim in numbered)]
+        for_print.append([title, [_facts(paper, number, claim) for number, claim in numbered]])
     grid = f'<style>{_STYLE}</style><div class="verdict-grid">{"".join(sections)}</div>'
-    display({"text/html": grid, "text/plain": "\n".join(lines)}, raw=True)
+    data = {"text/html": grid, "text/plain": "\n".join(lines)}
+    display(data, metadata={"epinb": {"tiles": for_print}}, raw=True)
 
 
 def _tile(paper: int, number: int, claim: Claim) -> str:
@@ -48,6 +51,16 @@ def _tile(paper: int, number: int, claim: Claim) -> str:
         f'aria-label="{claim.verdict}: {escape(claim.shown)}">{_marks(claim.criteria)}</span>'
         f'<span class="gist">{escape(claim.printed)}</span></a>'
     )
+
+
+def _facts(paper: int, number: int, claim: Claim) -> dict[str, str]:
+    """What the PDF draws a tile from."""
+    return {
+        "number": f"{paper}.{number}",
+        "verdict": claim.verdict.name.lower(),
+        "marks": _marks(claim.criteria),
+        "gist": claim.printed,
+    }
 
 
 def _line(paper: int, number: int, claim: Claim) -> str:

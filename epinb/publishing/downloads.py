@@ -10,6 +10,9 @@ from epinb.publishing.addresses import Addresses, workflow_repository
 from epinb.publishing.archive import ARCHIVE
 from epinb.publishing.wheel import WHEEL
 
+# The theme calls these ".md" and ".pdf".
+_PLAIN_WORDS = {"download-source-button": "Page source", "download-pdf-button": "Print this page"}
+
 
 def chapter_name(docname: str) -> str | None:
     """The name of a page's handouts, if it has any."""
@@ -41,11 +44,13 @@ def point_at_student_copy(
     copy = f"handouts/student/{name}.ipynb"
     for group in context.get("header_buttons", []):
         for button in list(group.get("buttons", [])):
+            button["text"] = _PLAIN_WORDS.get(button.get("label"), button.get("text"))
             if not name:
                 if button.get("text") == "Colab":
                     group["buttons"].remove(button)
             elif button.get("label") == "download-source-button":
                 button |= {"url": f"../{copy}", "tooltip": "Download the student notebook"}
+                button["text"] = "Student notebook"
             elif button.get("text") == "Colab":
                 button["url"] = addresses(app.config).colab(name)
             elif button.get("text") == "Binder":  # binder/postBuild writes the copy.
@@ -78,7 +83,9 @@ def list_downloads(app: Sphinx, _docname: str, source: list[str]) -> None:
             ]
             if address := known.colab(name):
                 links.append(f"[Colab]({address})")
-            lines.append(f"| [](/{docname}.ipynb) | {' · '.join(links)} |")
+            lines.append(f"| [](/{docname}.ipynb) | {'&nbsp;·&nbsp;'.join(links)} |")
     if app.builder.format != "html":
-        lines = [f"They are on this page of the book's website. {known.site}"]
+        lines = [
+            f"The notebooks and slides are on the website, under Getting started. {known.site}"
+        ]
     source[0] = source[0].replace("<!-- downloads -->", "\n".join(lines))

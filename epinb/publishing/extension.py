@@ -1,5 +1,6 @@
 """The Sphinx extension behind the site and the PDF."""
 
+import html
 import os
 import re
 import shutil
@@ -24,7 +25,7 @@ EXECUTED_VARIABLE = "EPINB_EXECUTED"
 NO_SOLUTIONS_VARIABLE = "EPINB_NO_SOLUTIONS"
 
 _ASSETS = Path(__file__).with_name("assets")
-_STYLES = ("look.css", "site.css", "verdicts.css")
+_STYLES = ("look.css", "site.css", "code.css", "api.css", "verdicts.css")
 _AFTER_THE_THEME = 700
 _SCRIPTS = ("site.js", "search.js")
 _HTML_ANSWER = re.compile(r"""class=["']?([\w -]* )?answer["' >]""")
@@ -61,6 +62,20 @@ def _refuse_answers(_app: Sphinx, doctree: nodes.document) -> None:
         if in_html or "answer" in node["classes"]:
             message = "This answer cannot be removed. Put it in a directive with `:class: answer`."
             logging.getLogger(__name__).warning(message, location=node)
+
+
+def _fold_answers(app: Sphinx, doctree: nodes.document, _docname: str) -> None:
+    """Give a page's folded answers the form of a chapter's solutions."""
+    if app.builder.format != "html":
+        return
+    for answer in list(doctree.findall(nodes.admonition)):
+        if {"dropdown", "answer"} <= set(answer["classes"]):
+            title, *body = answer.children
+            opening = f'<details class="solution"><summary>{html.escape(title.astext())}</summary>'
+            fold = nodes.container("", nodes.raw("", opening, format="html"), *body)
+            fold += nodes.raw("", "</details>", format="html")
+            fold["ids"] = answer["ids"]
+            answer.parent.replace(answer, fold)
 
 
 def _allow_tags(_app: Sphinx, doctree: nodes.document) -> None:
@@ -121,9 +136,11 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", _allow_tags)
     app.connect("doctree-read", _index_r0)
     app.connect("doctree-read", _refuse_answers)
+    app.connect("doctree-resolved", _fold_answers)
     app.connect("doctree-resolved", latex.fit_to_page)
     app.connect("html-page-context", _choose_scripts, priority=900)
     app.connect("html-page-context", downloads.point_at_student_copy, priority=900)
     app.connect("html-page-context", identity.describe_page)
     app.connect("build-finished", _copy_assets)
+    app.connect("build-finished", identity.draw_cover)
     return {"parallel_read_safe": True}

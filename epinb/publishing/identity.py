@@ -1,4 +1,4 @@
-"""The site's mark, favicon and preview card."""
+"""The site's mark, favicon and preview card, and the PDF's cover."""
 
 import html
 import textwrap
@@ -53,6 +53,11 @@ def describe_page(
     )
 
 
+def draw_cover(app: Sphinx, error: Exception | None) -> None:
+    if not error and app.builder.format == "latex":
+        draw_card(app.config.html_title, Path(app.outdir, "cover.pdf"))
+
+
 def draw_card(title: str, path: Path) -> None:
     """The mark at large, under the edition's own title: a wave, and a printed value beside it."""
     figure = Figure(figsize=_CARD_INCHES, facecolor=_NAVY)
@@ -61,7 +66,7 @@ def draw_card(title: str, path: Path) -> None:
     x = np.linspace(0, 1, 400)
     for peak, height, width, colour in ((0.45, 0.2, 0.13, SKY), (0.78, 0.62, 0.085, ORANGE)):
         wave = 0.08 + height / np.cosh((x - peak) / width) ** 2
-        axes.fill_between(x, wave, color=colour, alpha=0.16, linewidth=0)
+        axes.fill_between(x, 0.08, wave, color=colour, alpha=0.16, linewidth=0)
         axes.plot(x, wave, color=colour, linewidth=6)
     axes.plot(0.78, 0.52, "D", markersize=22, mfc=_NAVY, mec="white", mew=4)
     lines = textwrap.fill(title, 22, max_lines=3, placeholder="…")

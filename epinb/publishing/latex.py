@@ -1,10 +1,12 @@
 """What the PDF needs beyond Sphinx's LaTeX defaults."""
 
 import re
+from pathlib import Path
 
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.util import texescape
 
 from epinb.plots.colours import GREEN, MUTED, ORANGE, PURPLE, RED, SKY, for_text
 
@@ -15,28 +17,7 @@ _FONTS = r"""
 \setmonofont{DejaVu Sans Mono}[Scale=0.82]
 """
 
-_PREAMBLE = r"""
-% Chapter titles carry their own numbers, which are the papers' numbers.
-\setcounter{secnumdepth}{-1}
-\setcounter{tocdepth}{1}
-\renewcommand{\chaptermark}[1]{\markboth{#1}{#1}}
-\renewcommand{\sectionmark}[1]{}
-\newenvironment{sphinxclassfigure-caption}{\par\nopagebreak\small\sffamily}{\par\medskip}
-\newenvironment{sphinxclasssd-card-title}{\par\bfseries}{}
-% DejaVu Serif lacks the cross of a failed test.
-\newunicodechar{✗}{{\ttfamily\symbol{"2717}}}
-% Verdicts and the results of tests, in the site's colours darkened for text.
-\newcommand{\verdictin}[2]{{\sffamily\bfseries%
-  \renewcommand{\sphinxstyleemphasis}[1]{##1}\textcolor[HTML]{#1}{#2}}}
-\makeatletter\renewcommand{\@pnumwidth}{2.2em}\makeatother
-\AtBeginEnvironment{tabular}{\footnotesize}
-\AtBeginEnvironment{longtable}{\footnotesize}
-\setlength{\emergencystretch}{3em}
-% Justified text leaves wide gaps in a narrow column.
-\newcolumntype{\X}[2]{>{\raggedright\arraybackslash}p{\dimexpr\linewidth*#1/#2-2\tabcolsep}}
-% Sphinx's own table numbers would be taken for the papers'.
-\renewcommand{\sphinxtablecontinued}[1]{\textsf{continued}}
-"""
+_PREAMBLE = Path(__file__).with_name("assets") / "preamble.tex"
 
 _PRINTED_COPY = (
     "This is the printed copy of a website. Where the text speaks of sliders you will find a still "
@@ -52,23 +33,23 @@ _COLOURS = {
     "fails": RED,
 }
 _CHARACTERS_IN_A_LINE = 100
-_LINES_KEPT_TOGETHER = 22
+_LINES_KEPT_TOGETHER = 18
 
 
 def configure(_app: Sphinx, config: Config) -> None:
     config.latex_use_xindy = False
     config.latex_domain_indices = False
-    config.latex_table_style = ["booktabs", "colorrows"]
+    config.latex_table_style = ["booktabs"]
     config.latex_elements |= {
         "papersize": "a4paper",
         "extraclassoptions": "oneside",
         "fontpkg": _FONTS,
         "fncychap": "",
         "extrapackages": r"\usepackage{etoolbox,newunicodechar}",
-        "preamble": _PREAMBLE,
+        "preamble": _PREAMBLE.read_text("utf-8"),
         "printindex": "",
         "tableofcontents": r"\renewcommand{\contentsname}{Contents}\sphinxtableofcontents",
-        "sphinxsetup": "hmargin=2.3cm, VerbatimBorderColor={gray}{0.85}",
+        "sphinxsetup": "hmargin=2.3cm",
     }
 
 
@@ -77,29 +58,80 @@ def fit_to_page(app: Sphinx, doctree: nodes.document, _docname: str) -> None:
         return
     for table in doctree.findall(nodes.table):
         _wrap_columns(table)
+        _align_numbers(table)
     for node in list(doctree.findall(nodes.Element)):
         if {"verdict", "result"} & set(node["classes"]):
             _colour(node)
+    for image in list(doctree.findall(nodes.image)):
+        if "book-figure" in image["classes"]:
+            _keep_with_caption(image)
+    _label_conclusions(doctree)
     for paragraph in list(doctree.findall(nodes.paragraph)):
-        if all(isinstance(part, nodes.strong) or not part.astext() for part in paragraph.children):
-            _keep_with_next(paragraph)
+        _keep_with_next(paragraph)
     _make_preface(next(doctree.findall(nodes.section)))
+
+
+def tiles(grid: list[tuple[str, list[dict[str, str]]]]) -> str:
+    """The scorecard's grid, from each paper's title and tiles as `show_grid` stores them."""
+    texescape.init()
+    lines = []
+    for title, row in grid:
+        lines.append(rf"\begin{{verdicttiles}}{{{texescape.escape(title, 'xelatex')}}}")
+        for tile in row:
+            colour = _COLOURS.get(tile["verdict"], MUTED)[1:]
+            label = f"conclusion-{tile['number'].replace('.', '-')}"
+            gist = texescape.escape(tile["gist"], "xelatex")
+            arguments = "}{".join([colour, label, tile["number"], tile["marks"], gist])
+            lines.append(rf"\verdicttile{{{arguments}}}%")
+        lines.append(r"\end{verdicttiles}")
+    return "\n".join(lines)
+
+
+def _raw(source: str) -> nodes.raw:
+    return nodes.raw("", source, format="latex")
 
 
 def _colour(verdict: nodes.Element) -> None:
     colour = next((_COLOURS[name] for name in verdict["classes"] if name in _COLOURS), MUTED)
     text = next(verdict.findall(nodes.paragraph), verdict)
-    text.insert(
-        0, nodes.raw("", rf"\verdictin{{{for_text(colour)[1:].upper()}}}{{", format="latex")
-    )
-    text.append(nodes.raw("", "}", format="latex"))
+    text.insert(0, _raw(rf"\verdictin{{{for_text(colour)[1:].upper()}}}{{"))
+    text.append(_raw("}"))
 
 
-def _keep_with_next(label: nodes.paragraph) -> None:
-    """A bold line such as "Solution." must not end a page."""
-    if isinstance(label.parent, nodes.section | nodes.container):
-        room = nodes.raw("", r"\Needspace*{8\baselineskip}", format="latex")
-        label.parent.insert(label.parent.index(label), room)
+def _label_conclusions(doctree: nodes.document) -> None:
+    """A conclusion stands in its chapter and again in the scorecard, where its tile leads."""
+    last = {
+        anchor: paragraph
+        for paragraph in doctree.findall(nodes.paragraph)
+        if "conclusion" in paragraph["classes"]
+        for anchor in paragraph["ids"]
+    }
+    for anchor, paragraph in last.items():
+        paragraph.insert(0, _raw(rf"\phantomsection\label{{{anchor}}}"))
+
+
+def _keep_with_next(paragraph: nodes.paragraph) -> None:
+    """A bold line such as "Solution." must not end a page, nor must the way in to a table."""
+    if not isinstance(paragraph.parent, nodes.section | nodes.container):
+        return
+    place = paragraph.parent.index(paragraph)
+    following = paragraph.next_node(descend=False, siblings=True)
+    before_long_table = isinstance(following, nodes.table) and "longtable" in following["classes"]
+    before_short_table = isinstance(following, nodes.table) and not before_long_table
+    if before_short_table or "conclusion" in paragraph["classes"]:
+        paragraph.parent.insert(place + 1, _raw(r"\nopagebreak"))
+    bold = all(isinstance(part, nodes.strong) or not part.astext() for part in paragraph.children)
+    if bold or before_long_table:
+        paragraph.parent.insert(place, _raw(r"\Needspace*{8\baselineskip}"))
+
+
+def _keep_with_caption(image: nodes.image) -> None:
+    """Box a figure's cell with its caption, clear of the text above."""
+    cell = image.parent.parent
+    following = cell.next_node(nodes.Element, descend=False, siblings=True)
+    last = following if following and "figure-caption" in following["classes"] else cell
+    cell.parent.insert(cell.parent.index(cell), _raw(r"\par\bigskip\vbox\bgroup"))
+    cell.parent.insert(cell.parent.index(last) + 1, _raw(r"\egroup"))
 
 
 def _make_preface(front_page: nodes.section) -> None:
@@ -110,6 +142,16 @@ def _make_preface(front_page: nodes.section) -> None:
     preface += nodes.paragraph("", "", nodes.emphasis(text=_PRINTED_COPY))
     preface += [part for part in parts if part not in chapters]
     front_page[:] = [title, preface, *chapters]
+
+
+def _align_numbers(table: nodes.table) -> None:
+    """Sphinx drops a column's alignment. Numbers also keep clear of words on their right."""
+    for entry in table.findall(nodes.entry):
+        if "text-right" in entry["classes"]:
+            beside = entry.next_node(nodes.entry, descend=False, siblings=True)
+            gap = "1em" if beside and "text-right" not in beside["classes"] else "0pt"
+            for paragraph in entry.findall(nodes.paragraph):
+                paragraph.insert(0, _raw(rf"\alignright{{{gap}}}"))
 
 
 def _wrap_columns(table: nodes.table) -> None:

@@ -1,5 +1,6 @@
 """From a notebook of plain Markdown and tagged cells to the page that Sphinx renders."""
 
+import ast
 import html
 from collections.abc import Iterator
 from itertools import groupby
@@ -9,11 +10,14 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 from epinb.notebooks.cells import SLIDE, mark, tagged
 from epinb.plots.explorers.outputs import markup
+from epinb.publishing.latex import tiles
 from epinb.publishing.pictures import Gallery
 
 # A guess at a student's pace on first reading, without the exercises.
 _WORDS_A_MINUTE = 200
 _MINUTES_A_DISPLAY = 0.3
+
+_IMPORTS_LEFT_OPEN = 3
 
 _STORED_NOTICE = """\
 ```{note}
@@ -69,9 +73,9 @@ def _parts(cell: NotebookNode, gallery: Gallery | None) -> Iterator[NotebookNode
     printed = gallery is None
     outputs = [] if tagged(cell, "self-check") else list(cell.outputs)
     plain = []
-    while outputs and not {"text/markdown", "image/png"} & set(outputs[0].get("data", {})):
+    while outputs and not _reads_as_text(outputs[0]):
         plain.append(outputs.pop(0))
-    folded = tagged(cell, "hide-input")
+    folded = tagged(cell, "hide-input") or _only_imports(cell)
     if tagged(cell, "remove-input") or (printed and folded):
         if plain:
             yield _outputs_only(*plain)
@@ -84,13 +88,32 @@ def _parts(cell: NotebookNode, gallery: Gallery | None) -> Iterator[NotebookNode
         if "text/markdown" in data:
             text = data["text/markdown"]
             caption = mark(output, "caption")
+            if caption and printed and any(map(markup, outputs)):
+                text += " *The sliders are on the website.*"
             yield new_markdown_cell(f":::{{div}} figure-caption\n{text}\n:::" if caption else text)
         elif not printed and (explorer := markup(output)):
             yield _raw(explorer)
+        elif printed and (grid := mark(output, "tiles")):
+            yield new_markdown_cell(f"```{{raw}} latex\n{tiles(grid)}\n```")
         elif "image/png" in data:
             yield _raw(gallery.markup(output)) if gallery else _figure(output)
         else:
             yield _outputs_only(output)
+
+
+def _reads_as_text(output: NotebookNode) -> bool:
+    kinds = set(output.get("data", {}))
+    return bool(kinds & {"text/markdown", "image/png"} or mark(output, "tiles"))
+
+
+def _only_imports(cell: NotebookNode) -> bool:
+    """A chapter's long list of imports would fill a screen. A short one may be the lesson."""
+    try:
+        statements = ast.parse(cell.source).body
+    except SyntaxError:  # IPython's magics
+        return False
+    imports = all(isinstance(each, ast.Import | ast.ImportFrom) for each in statements)
+    return imports and len(statements) > _IMPORTS_LEFT_OPEN
 
 
 def _fold_labels(cell: NotebookNode) -> dict[str, str]:
@@ -98,6 +121,8 @@ def _fold_labels(cell: NotebookNode) -> dict[str, str]:
     if cell.outputs:
         return {}
     held = "the code that checks this" if "assert " in cell.source else "the supporting code"
+    if _only_imports(cell):
+        held = "the imports"
     return {"code_prompt_show": f"Show {held}", "code_prompt_hide": f"Hide {held}"}
 
 

@@ -14,6 +14,7 @@ from epinb.errors import EpinbError
 _ARTICLE = re.compile(r"<article\b.*</article>", re.DOTALL)
 _INLINE_MATH = re.compile(r'<span class="math[^"]*">\\\((.*?)\\\)</span>', re.DOTALL)
 _SECTION = re.compile(r'<section[^>]* (id="[^"]*")>\s*(?:<span[^>]*></span>)*<(h[2-4])>')
+_API_NAME = re.compile(r'<span class="sig-name descname"><span class="pre">(\w+)</span></span>')
 _LEFT_OUT = ".math, .headerlink, .page-facts, .above-input, .explorer, .toctree-wrapper, summary"
 _SIGNS = {"le": "≤", "leq": "≤", "ge": "≥", "geq": "≥", "approx": "≈", "times": "×", "cdot": "·"}
 _SIGNS |= {"to": "→", "infty": "∞", "sum": "Σ", "int": "∫", "sqrt": "√", "pm": "±", "lambda": "λ"}
@@ -45,6 +46,7 @@ def _searchable(page: str) -> str:
     )
     text = _SECTION.sub(r"<section><\2 \1>", text)  # Pagefind links to headings that have ids.
     text = text.replace("<pre>", '<pre data-pagefind-weight="0.3">')  # Prose comes first.
+    text = _API_NAME.sub(r' <span data-pagefind-weight="10">\1</span> ', text)
     # search.js folds a query in the same way, so that R₀, R_0 and R0 are one word.
     text = re.sub("[₀-₉]", lambda digit: unicodedata.normalize("NFKC", digit[0]), text)
     return f'<!doctype html><html lang="en"><meta charset="utf-8"><body>{text}</body></html>'

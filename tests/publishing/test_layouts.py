@@ -59,6 +59,22 @@ def test_print_gets_a_still_figure_for_an_explorer(chapter):
     assert "{raw}" not in printed
 
 
+def test_a_long_list_of_imports_is_folded_and_a_short_one_is_not(tmp_path):
+    many = "import a\nimport b\nimport c\nfrom d import e"
+    sources = [many, "import a", f"{many}\na.run()", "%time a.run()"]
+    notebook = new_notebook(cells=[new_code_cell(source) for source in sources])
+    cells = page(notebook, gallery=Gallery(tmp_path, "."), handout=None).cells
+    assert [cell.metadata.get("tags") for cell in cells] == [["hide-input"], None, None, None]
+
+
+def test_print_draws_the_grid_of_verdicts_as_tiles():
+    tile = {"number": "2.1", "verdict": "depends", "marks": "✓✗", "gist": "5% & more"}
+    grid = code("grid()", "remove-input", **{"text/plain": "plain"})
+    grid.outputs[0].metadata = {"epinb": {"tiles": [["2. Kinetics", [tile]]]}}
+    (cell,) = page(new_notebook(cells=[grid]), gallery=None, handout=None).cells
+    assert r"\verdicttile{E69F00}{conclusion-2-1}{2.1}{✓✗}{5\% \& more}" in cell.source
+
+
 def test_slides_escape_text_and_keep_math(chapter):
     slides = deck(chapter)
     assert "<h2>A &lt;b&gt; point</h2>" in slides

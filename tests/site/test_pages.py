@@ -1,10 +1,10 @@
 import re
+from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 from sphinx_external_toc.parsing import parse_toc_yaml
 
@@ -83,17 +83,26 @@ DROP_REPEATS = """() => {
         if (kinds.every(known => seen.has(known))) block.remove();
         kinds.forEach(known => seen.add(known));
     }
+    // What is left without text has no contrast to check.
+    document.querySelectorAll('.copybtn svg').forEach(icon => icon.remove());
+    for (const shell of document.querySelectorAll('article :is(tr, li, div, span, details)')) {
+        if (!shell.textContent.trim() && !shell.closest('.explorer')) shell.remove();
+    }
 }"""
 SET_THEME = "theme => document.documentElement.dataset.theme = theme"
 NO_MOTION = "*, ::before, ::after { transition: none !important; animation: none !important }"
-SERIOUS_VIOLATIONS = """async rules => {
-    const options = {resultTypes: ['violations'], preload: false, selectors: false};
-    const {violations} = await axe.run({...options, ...rules});
-    return violations.filter(rule => ['serious', 'critical'].includes(rule.impact))
+# A rule has one impact, so the minor and moderate ones need not run.
+SERIOUS_RULES = """() => axe._audit.rules
+    .filter(rule => rule.enabled && ['serious', 'critical'].includes(rule.impact))
+    .filter(rule => !rule.tags.some(tag => axe._audit.tagExclude.includes(tag)))
+    .map(rule => rule.id)"""
+VIOLATIONS = """async runOnly => {
+    const options = {runOnly, resultTypes: ['violations'], preload: false, selectors: false};
+    const {violations} = await axe.run(options);
+    return violations
         .flatMap(rule => rule.nodes.map(node => `${rule.id}: ${node.html} ${node.failureSummary}`));
 }"""
-COLOUR_RULES = {"runOnly": ["color-contrast", "link-in-text-block"]}
-OTHER_RULES = {"rules": {rule: {"enabled": False} for rule in COLOUR_RULES["runOnly"]}}
+COLOUR_RULES = ["color-contrast", "link-in-text-block"]
 
 
 def skip_mathjax(page):
@@ -107,8 +116,9 @@ def figures_in(name):
     return sum("image/png" in o.get("data", {}) for cell in cells for o in cell.get("outputs", []))
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_page_renders_whole_fits_a_phone_and_is_accessible(page, site, name):
+@pytest.mark.parametrize("name", [*PAGES, "genindex"])
+def test_page_renders_whole_fits_a_phone_and_is_accessible(warm_page, site, name):
+    page = warm_page
     page.set_viewport_size(PHONE)
     page.goto(f"{site}/{name}.html")
     expect(page.locator("article h1")).to_have_count(1)
@@ -134,34 +144,51 @@ def test_page_renders_whole_fits_a_phone_and_is_accessible(page, site, name):
 def serious_violations(page):
     """Every rule as the page stands; then colours, with the sidebars in view, in each theme."""
     page.evaluate(Axe().axe_script)
-    found = page.evaluate(SERIOUS_VIOLATIONS, OTHER_RULES)
+    rules = [rule for rule in page.evaluate(SERIOUS_RULES) if rule not in COLOUR_RULES]
+    found = page.evaluate(VIOLATIONS, rules)
     page.evaluate(DROP_REPEATS)
     page.set_viewport_size(DESKTOP)
     for theme in ("light", "dark"):
         page.evaluate(SET_THEME, theme)
-        found += page.evaluate(SERIOUS_VIOLATIONS, COLOUR_RULES)
+        found += page.evaluate(VIOLATIONS, COLOUR_RULES)
     return found
 
 
-def test_axe_sees_a_fault_in_either_theme(page, site):
-    page.goto(f"{site}/search.html")
+def test_axe_sees_a_nameless_button_and_a_faint_heading_in_either_theme(warm_page, site):
+    page = warm_page
+    page.goto(f"{site}/start.html")
     page.add_style_tag(content=NO_MOTION)
-    assert serious_violations(page) == []
     page.add_style_tag(content="h1 { color: var(--pst-color-surface) !important }")
-    assert [fault.partition(">")[0] for fault in serious_violations(page)] == 2 * [
-        "color-contrast: <h1"
-    ]
+    page.locator("article h1").evaluate("title => title.after(document.createElement('button'))")
+    faults = [fault.partition(">")[0] for fault in serious_violations(page)]
+    assert faults == ["button-name: <button", "color-contrast: <h1", "color-contrast: <h1"]
+
+
+class Links(HTMLParser):
+    """A page's anchors and links. Building its whole tree takes several times as long."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.anchors = set()
+        self.addresses = set()
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        for name, value in attributes:
+            if name == "id":
+                self.anchors.add(value)
+            elif (tag, name) == ("a", "href"):
+                self.addresses.add(value)
 
 
 def test_no_link_is_broken(site_folder):
-    pages = {
-        path: BeautifulSoup(path.read_bytes(), "html.parser")
-        for path in (site_folder / f"{name}.html" for name in [*PAGES, "search", "genindex"])
-    }
-    anchors = {path: {tag["id"] for tag in soup(id=True)} for path, soup in pages.items()}
+    paths = [site_folder / f"{name}.html" for name in [*PAGES, "search", "genindex"]]
+    pages = {path: Links(path) for path in paths}
+    anchors = {path: page.anchors for path, page in pages.items()}
     broken = []
-    for path, soup in pages.items():
-        for link in (urlsplit(tag["href"]) for tag in soup("a", href=True)):
+    for path, page in pages.items():
+        assert page.addresses
+        for link in map(urlsplit, page.addresses):
             target = (path.parent / unquote(link.path)).resolve() if link.path else path
             lost = link.fragment and unquote(link.fragment) not in anchors.get(target, ())
             if not link.scheme and (lost or not target.is_file()):
@@ -169,11 +196,13 @@ def test_no_link_is_broken(site_folder):
     assert broken == []
 
 
-def test_an_outside_request_is_blocked_and_counted(page, site, problems):
-    page.goto(f"{site}/index.html")
+def test_an_outside_request_is_blocked_and_counted(warm_page, site, problems):
+    warm_page.goto(f"{site}/start.html")
     # The same server under another name stands in for the outside.
-    address = site.replace("127.0.0.1", "localhost") + "/index.html"
-    page.evaluate("address => fetch(address).catch(() => {})", address)
+    address = site.replace("127.0.0.1", "localhost") + "/start.html"
+    reaches = "address => fetch(address, {mode: 'no-cors'}).then(() => true, () => false)"
+    assert not warm_page.evaluate(reaches, address)
+    assert warm_page.evaluate(reaches, f"{site}/start.html")
     assert problems.pop() == f"outside request: {address}"
 
 
@@ -186,7 +215,8 @@ def test_search_finds_a_term(page, site):
 
 
 @pytest.mark.parametrize("query", ["R0", "R_0", "R₀"])
-def test_search_finds_r0_however_it_is_written_and_shows_no_tex(page, site, site_folder, query):
+def test_search_finds_r0_however_written_and_shows_no_tex(warm_page, site, site_folder, query):
+    page = warm_page
     page.goto(f"{site}/search.html?q={query}")
     expect(page.locator("#search-results")).to_contain_text("pages match")
     found = page.locator("#search-results a").evaluate_all("links => links.map(a => a.pathname)")
@@ -240,6 +270,20 @@ def test_a_solution_unfolds(page, site):
     expect(solution.locator(".cell_input").first).to_be_hidden()
     solution.locator("summary").first.click()
     expect(solution.locator(".cell_input").first).to_be_visible()
+
+
+def test_on_a_phone_printed_sentences_wrap_and_long_code_shows_that_it_scrolls(page, site):
+    page.set_viewport_size(PHONE)
+    skip_mathjax(page)
+    page.goto(f"{site}/{PAPER_CHAPTERS[2]}.html")
+    expect(page.locator(".cell_input pre.scrolls").first).not_to_have_css(
+        "background-image", "none"
+    )
+    lines = page.locator(".printed-line:visible").evaluate_all(
+        "lines => lines.map(line => [line.textContent.length, line.scrollWidth - line.clientWidth])"
+    )
+    assert max(length for length, _ in lines) > 60
+    assert {hidden for _, hidden in lines} == {0}
 
 
 def test_the_menu_opens_on_a_phone(page, site):

@@ -9,6 +9,19 @@ for (const table of document.querySelectorAll("table.ledger")) {
   for (const cell of table.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex];
 }
 
+// Printed sentences wrap, so that a phone shows their results. Printed columns scroll instead.
+for (const output of document.querySelectorAll(".cell_output :is(.stream, .text_plain) pre")) {
+  const lines = output.textContent.split(/(?<=\n)/);
+  if (lines.filter((line) => /\S {2,}\S/.test(line)).length > 1) continue;
+  const line = (textContent) => Object.assign(document.createElement("span"), { className: "printed-line", textContent });
+  if (!output.querySelector("[class]")) output.replaceChildren(...lines.map(line));
+}
+
+// A long file name would make its whole table scroll.
+for (const word of document.querySelectorAll("td code .pre")) {
+  word.classList.toggle("long-word", word.textContent.length > 28);
+}
+
 // Whatever scrolls sideways must be within the keyboard's reach, and must look as if it scrolls.
 const scrollers = new ResizeObserver((changes) => {
   for (const { target } of changes) {
@@ -35,7 +48,8 @@ document.querySelectorAll(`article :is(${wide})`).forEach((box) => scrollers.obs
   function follow() {
     const { top, height } = article.getBoundingClientRect();
     header.style.setProperty("--progress", Math.max(0, Math.min(1, -top / Math.max(1, height - innerHeight))));
-    const section = sections.findLast((heading) => heading.getBoundingClientRect().top < innerHeight / 3);
+    const reached = Math.min(scrollY, innerHeight / 3);
+    const section = sections.findLast((heading) => heading.getBoundingClientRect().top < reached);
     const outer = Object.assign(document.createElement("span"), { textContent: section ? `${page} › ` : words(part) });
     const inner = Object.assign(document.createElement("b"), { textContent: words(section) });
     const parts = section ? [outer, inner] : [outer];
@@ -44,6 +58,14 @@ document.querySelectorAll(`article :is(${wide})`).forEach((box) => scrollers.obs
   addEventListener("scroll", follow, { passive: true });
   follow();
 })();
+
+// The theme restores the contents to where the last page left them, which may hide this one.
+addEventListener("load", () => {
+  const sidebar = document.querySelector(".bd-sidebar-primary");
+  const top = sidebar?.querySelector("li.current")?.getBoundingClientRect().top;
+  const underTheSearch = 120;
+  if (top < underTheSearch || top > innerHeight - 30) sidebar.scrollTop += top - innerHeight / 2;
+});
 
 // A browser may print before it has fetched the figures further down.
 addEventListener("beforeprint", () => {

@@ -1,6 +1,5 @@
 """The Sphinx extension behind the site and the PDF."""
 
-import html
 import os
 import re
 import shutil
@@ -15,7 +14,7 @@ from sphinx.util import logging
 
 from epinb.notebooks import cells
 from epinb.plots.explorers.outputs import PAGE_SCRIPT, STYLE
-from epinb.publishing import downloads, editions, identity, latex, search, verdicts
+from epinb.publishing import downloads, editions, identity, latex, questions, search, verdicts
 from epinb.publishing.pages import page
 from epinb.publishing.pictures import Gallery
 from epinb.publishing.project import copy_sources
@@ -62,20 +61,6 @@ def _refuse_answers(_app: Sphinx, doctree: nodes.document) -> None:
         if in_html or "answer" in node["classes"]:
             message = "This answer cannot be removed. Put it in a directive with `:class: answer`."
             logging.getLogger(__name__).warning(message, location=node)
-
-
-def _fold_answers(app: Sphinx, doctree: nodes.document, _docname: str) -> None:
-    """Give a page's folded answers the form of a chapter's solutions."""
-    if app.builder.format != "html":
-        return
-    for answer in list(doctree.findall(nodes.admonition)):
-        if {"dropdown", "answer"} <= set(answer["classes"]):
-            title, *body = answer.children
-            opening = f'<details class="solution"><summary>{html.escape(title.astext())}</summary>'
-            fold = nodes.container("", nodes.raw("", opening, format="html"), *body)
-            fold += nodes.raw("", "</details>", format="html")
-            fold["ids"] = answer["ids"]
-            answer.parent.replace(answer, fold)
 
 
 def _allow_tags(_app: Sphinx, doctree: nodes.document) -> None:
@@ -133,10 +118,11 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", editions.unlink_dropped_pages)
     app.connect("doctree-read", verdicts.colour_verdicts)
     app.connect("doctree-read", verdicts.anchor_conclusions)
+    app.connect("doctree-read", questions.letter_choices)
     app.connect("doctree-read", _allow_tags)
     app.connect("doctree-read", _index_r0)
     app.connect("doctree-read", _refuse_answers)
-    app.connect("doctree-resolved", _fold_answers)
+    app.connect("doctree-resolved", questions.fold_answers)
     app.connect("doctree-resolved", latex.fit_to_page)
     app.connect("html-page-context", _choose_scripts, priority=900)
     app.connect("html-page-context", downloads.point_at_student_copy, priority=900)

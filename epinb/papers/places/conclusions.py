@@ -163,12 +163,13 @@ def sharing_matters(crowded: PlacesSEIRS, even: PlacesSEIRS) -> Claim:
                 factor_between(*days) >= DIFFERS_GREATLY.lenient,
             ),
             reader(
-                f"The early doubling time changes by at least {DIFFERS_GREATLY.strict:g}.",
+                "The early doubling time changes by a factor of at least "
+                f"{DIFFERS_GREATLY.strict:g}.",
                 f"It goes from {doubling[0]:.1f} to {doubling[1]:.1f} days.",
                 factor_between(*doubling) >= DIFFERS_GREATLY.strict,
             ),
             critic(
-                "The number infected, at the peak or on day 400, changes by at least "
+                "The number infected, at the peak or on day 400, changes by a factor of at least "
                 f"{DIFFERS_GREATLY.strict:g}.",
                 f"The factors are {factor_between(*peaks):.2f} and {factor_between(*levels):.2f}.",
                 size >= DIFFERS_GREATLY.strict,

@@ -238,8 +238,8 @@ def fewer_waves(model: Quarantine) -> Claim:
                 few_peaks < many_peaks,
             ),
             critic(
-                "Over ten sizes from 100 to 10 million, the lockdowns fall and never rise, at "
-                "both exit times that give waves.",
+                "Over ten sizes from 100 million down to 10 million, the lockdowns fall and never "
+                "rise, at both exit times that give waves.",
                 f"They go from {series[0][-1]} to {series[0][0]} and from {series[1][-1]} to "
                 f"{series[1][0]}, with {reversals} rises.",
                 reversals == 0 and all(waves[0] < waves[-1] for waves in series),

@@ -9,7 +9,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from nbformat import NotebookNode
 
 from epinb.notebooks.cells import title
-from epinb.publishing.wheel import WHEEL
+from epinb.publishing.wheel import INSTALLER
 
 ARCHIVE = "epinb-course.zip"
 
@@ -28,7 +28,7 @@ You need Python 3.11 or later, and the network for the first run. In a terminal 
 
 On Windows, write `py` for `python3`, and `.venv\\Scripts\\python` for `.venv/bin/python`.
 Open the first notebook and choose Run > Run All Cells. Its set-up cell installs `epinb`, the book's
-helper package, from the file beside it. Next time, you need only the last command.
+helper package, from the file in `student/`. Next time, you need only the last command.
 
 ## Reading order
 
@@ -62,7 +62,7 @@ def ordered_names(chapters: Iterable[str]) -> dict[str, str]:
 def archive(chapters: Mapping[str, NotebookNode], files: Mapping[str, bytes]) -> bytes:
     """Pack the students' `files`, and a second copy of the notebooks under ordered names."""
     names = ordered_names(chapters)
-    contents = {**files, f"notebooks/{WHEEL}": files[f"student/{WHEEL}"]}
+    contents = {**files, f"notebooks/{INSTALLER}": files[f"student/{INSTALLER}"]}
     rows = []
     for name, ordered in names.items():
         text = files[f"student/{name}.ipynb"].decode()

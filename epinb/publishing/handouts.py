@@ -13,7 +13,7 @@ from epinb.notebooks.cells import SLIDE, tagged
 from epinb.publishing.pictures import drop_forms
 from epinb.publishing.slides import deck
 from epinb.publishing.solutions import unsolved
-from epinb.publishing.wheel import WHEEL, install_cell, wheel
+from epinb.publishing.wheel import INSTALLER, WHEEL, install_cell, installer, wheel
 from epinb.writing import write_whole
 
 _LOCAL_LINK = re.compile(r"\[([^\[\]]+)\]\((?!https?:)([^)\s]+\.(?:md|ipynb))(?:#[^)]*)?\)")
@@ -58,6 +58,7 @@ def handout_files(
     audiences = {"student": False, "instructor": True} if instructor else {"student": False}
     files = {f"slides/{name}.html": deck(chapter).encode() for name, chapter in chapters.items()}
     for audience, solutions in audiences.items():
+        files[f"{audience}/{INSTALLER}"] = installer(site)
         files[f"{audience}/{WHEEL}"] = wheel(
             solutions=solutions or book_solutions, assignments=solutions
         )

@@ -1,5 +1,6 @@
 """The wheel that students install, and the cell that installs it."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -15,53 +16,36 @@ from epinb.publishing.project import SOURCES, Project, copy_sources
 from epinb.publishing.solutions import remove_solutions
 
 WHEEL = f"epinb-{__version__}-py3-none-any.whl"
+INSTALLER = "epinb_setup.py"
+_INSTALLER_SOURCE = Path(__file__).parents[2] / INSTALLER
 
-# epinb is not on PyPI, where anyone could take the name, so pip is always given the wheel itself.
-_INSTALL = """\
-# @title Set-up: run this cell first. It installs epinb, the book's helper package.
-import importlib.metadata
-import importlib.util
-import subprocess
-import sys
-from pathlib import Path
-
-if importlib.util.find_spec("epinb") is None:
-    _wheel = Path("{wheel}").resolve()
-    _source = _wheel.as_uri() if _wheel.exists() else "{address}"
-    _remedy = (
-        f"Put {{_wheel.name}} in {{_wheel.parent}} and run this cell again. "
-        "The file is in the course's zip, and on the book's page 'Getting started'."
-    )
-    if not _source:
-        raise ModuleNotFoundError(f"epinb is not installed. {{_remedy}}")
-    print("Installing epinb, which takes up to a few minutes.")
-    # The kernel may have loaded these already, so they are upgraded only if nothing else will do.
-    _loaded = [name for name in ("numpy", "pandas", "matplotlib") if importlib.util.find_spec(name)]
-    _pins = [f"{{name}}=={{importlib.metadata.version(name)}}" for name in _loaded]
-    for _kept in [_pins, []] if _pins else [[]]:
-        _command = [sys.executable, "-m", "pip", "install", *_kept, f"epinb[course] @ {{_source}}"]
-        _pip = subprocess.run(_command, capture_output=True, text=True, errors="replace")
-        if not _pip.returncode:
-            break
-    else:
-        _hint = "" if _wheel.exists() else _remedy
-        raise RuntimeError(f"pip could not install {{_source}}:\\n{{_pip.stderr}}{{_hint}}")
-    importlib.invalidate_caches()
-_version = importlib.import_module("epinb").__version__
-if [int(part) for part in _version.split(".")[:2]] < {needed}:
-    raise ImportError(
-        f"This notebook was written for epinb {version}, and you have {{_version}}. "
-        "Run `%pip uninstall -y epinb`, restart the kernel, and run this cell again."
-    )"""
+# Without the installer beside it, a notebook takes it from the site, or else out of the wheel.
+_FROM_SITE = """\
+# Set-up: run this first. It installs epinb if need be. If it fails, see the book's "Getting started".
+try: import epinb_setup
+except ModuleNotFoundError: import urllib.request; exec(urllib.request.urlopen({address}).read(), {{}})"""  # noqa: E501
+_FROM_WHEEL = f"""\
+# Set-up: run this first. If it fails, put the .whl file from the book's "Getting started" beside this notebook.
+try: import epinb_setup
+except ModuleNotFoundError: import zipfile; exec(zipfile.ZipFile("{WHEEL}").read("{INSTALLER}"), {{}})"""  # noqa: E501
 
 
 def install_cell(site: str) -> NotebookNode:
-    address = site and f"{site}/handouts/student/{WHEEL}"
-    needed = [int(part) for part in __version__.split(".")[:2]]
-    source = _INSTALL.format(wheel=WHEEL, address=address, version=__version__, needed=needed)
-    # JupyterLab folds a cell to its first line by the first key, and Colab by the second.
-    folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}
-    return new_code_cell(source, id="install-epinb", metadata=folded)
+    source = _FROM_SITE.format(address=_address(site, INSTALLER)) if site else _FROM_WHEEL
+    return new_code_cell(source, id="install-epinb")
+
+
+def installer(site: str) -> bytes:
+    """The module that `install_cell` imports."""
+    source = _INSTALLER_SOURCE.read_text("utf-8")
+    if site:
+        source = source.replace('ADDRESS = ""', f"ADDRESS = {_address(site, WHEEL)}")
+    return source.encode()
+
+
+def _address(site: str, name: str) -> str:
+    """Where the site serves a students' file, as a string in Python."""
+    return json.dumps(f"{site}/handouts/student/{name}", ensure_ascii=False)
 
 
 def wheel(*, solutions: bool, assignments: bool) -> bytes:
@@ -70,6 +54,7 @@ def wheel(*, solutions: bool, assignments: bool) -> bytes:
         folder = Path(temporary)
         for name in [*SOURCES, "LICENSE", "README.md", "pyproject.toml"]:
             copy_sources(Project.packaged().root / name, folder / name)
+        copy_sources(_INSTALLER_SOURCE, folder / INSTALLER)
         for path in Path(__file__).parents[1].iterdir():
             if path.name not in ("template", "__pycache__"):
                 copy_sources(path, folder / "epinb" / path.name)

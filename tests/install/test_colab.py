@@ -13,15 +13,17 @@ from urllib.request import urlopen
 
 import pytest
 
+import epinb_setup
 from epinb.notebooks.cells import read
 from epinb.publishing.handouts import handout_files, write_files
-from epinb.publishing.wheel import WHEEL, install_cell
+from epinb.publishing.wheel import INSTALLER, WHEEL, install_cell, installer
 
 CHAPTER = Path(__file__).parents[2] / "book" / "chapters" / "a-sir-to-delays.ipynb"
 COLAB = ["pandas==2.2.3", "numba==0.61.2", "numpy==2.1.3", "ipykernel==6.17.1"]
 COLAB += ["scipy", "matplotlib", "sympy", "nbclient", "pip"]
 # The checkout must not stand in for the installed package.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+ENVIRONMENT |= {"PIP_COMPILE": "0", "PIP_DISABLE_PIP_VERSION_CHECK": "1"}
 
 
 def colabs_python():
@@ -49,22 +51,30 @@ def uv(*arguments):
     return result.stdout
 
 
-@pytest.fixture
-def site(tmp_path):
-    folder = tmp_path / "site"
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    return tmp_path_factory.mktemp("site")
+
+
+@pytest.fixture(scope="module")
+def site(served):
     server = ThreadingHTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=served)
     )
-    address = f"http://127.0.0.1:{server.server_port}"
-    files = handout_files({CHAPTER.stem: read(CHAPTER)}, address, instructor=False)
-    write_files(files, folder / "handouts")
     threading.Thread(target=server.serve_forever, daemon=True).start()
-    yield address
+    yield f"http://127.0.0.1:{server.server_port}"
     server.shutdown()
     server.server_close()
 
 
-def test_a_downloaded_notebook_installs_epinb_and_upgrades_nothing(site, tmp_path):
+@pytest.fixture(scope="module")
+def files(site, served):
+    files = handout_files({CHAPTER.stem: read(CHAPTER)}, site, instructor=False)
+    write_files(files, served / "handouts")
+    return files
+
+
+def test_a_downloaded_notebook_installs_epinb_and_upgrades_nothing(site, files, tmp_path):
     colab = tmp_path / "colab"
     uv("venv", "--python", colabs_python(), colab)
     uv("pip", "install", "--python", colab, *COLAB, "ipywidgets==7.7.1")
@@ -89,6 +99,10 @@ def test_a_downloaded_notebook_installs_epinb_and_upgrades_nothing(site, tmp_pat
     assert before < after
     assert not [line for line in after if line.startswith(("sphinx", "jupyter-book"))]
 
+    # From now on the cell needs neither the site nor a file.
+    again = run(python, "-c", install_cell(f"{site}/gone").source, folder=tmp_path)
+    assert (again.returncode, again.stdout, again.stderr) == (0, "", "")
+
 
 def every_import():
     cells = [cell for path in CHAPTER.parent.glob("*.ipynb") for cell in read(path).cells]
@@ -97,24 +111,39 @@ def every_import():
     return "\n".join(ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom))
 
 
-def first_cell(folder, site):
+def first_cell(folder, site=""):
     """Run the cell in a Python that sees no package, with a pip that only reports its orders."""
     (folder / "pip.py").write_text("import sys; sys.exit(sys.argv[-1])")
     return run(sys.executable, "-S", "-c", install_cell(site).source, folder=folder).stderr
 
 
 def test_with_no_wheel_and_no_address_the_cell_says_what_to_do(tmp_path):
-    assert f"epinb is not installed. Put {WHEEL} in {tmp_path}" in first_cell(tmp_path, "")
+    assert f"No such file or directory: '{WHEEL}'" in first_cell(tmp_path)
+    (tmp_path / INSTALLER).write_bytes(installer(""))
+    assert f"epinb is not installed. Put {WHEEL} in {tmp_path}" in first_cell(tmp_path)
 
 
 @pytest.mark.parametrize("version, refused", [("0.1.0", True), ("0.10.0", False), ("9.0.1", False)])
 def test_the_cell_refuses_an_epinb_older_than_the_notebook(tmp_path, version, refused):
+    (tmp_path / INSTALLER).write_bytes(installer(""))
     (tmp_path / "epinb.py").write_text(f"__version__ = {version!r}")
-    complaint = first_cell(tmp_path, "")
+    complaint = first_cell(tmp_path)
     assert f"you have {version}. Run `%pip uninstall" in complaint if refused else not complaint
 
 
-def test_a_wheel_beside_the_notebook_comes_before_the_site(tmp_path):
-    (tmp_path / WHEEL).touch()
-    order = f"epinb[course] @ {(tmp_path / WHEEL).as_uri()}"
-    assert order in first_cell(tmp_path, "http://127.0.0.1")
+@pytest.mark.parametrize("folder", ["student", "notebooks"])
+def test_the_zips_wheel_comes_before_the_site(tmp_path, folder):
+    for name in ("student", "notebooks"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / INSTALLER).write_bytes(installer("http://127.0.0.1"))
+    (wheel := tmp_path / "student" / WHEEL).touch()
+    assert f"epinb[course] @ {wheel.as_uri()}" in first_cell(tmp_path / folder, "http://127.0.0.1")
+
+
+def test_a_notebook_needs_only_the_wheel_beside_it(tmp_path, files):
+    (tmp_path / WHEEL).write_bytes(files[f"student/{WHEEL}"])
+    assert f"epinb[course] @ {(tmp_path / WHEEL).as_uri()}" in first_cell(tmp_path)
+
+
+def test_the_installer_is_of_this_version():
+    assert epinb_setup.WHEEL == WHEEL

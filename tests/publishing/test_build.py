@@ -11,7 +11,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from epinb.cli import main
 from epinb.publishing import build
 from epinb.publishing.project import Project
-from epinb.publishing.wheel import WHEEL
+from epinb.publishing.wheel import INSTALLER
 
 
 @pytest.fixture
@@ -86,7 +86,7 @@ def test_a_forks_launch_buttons_are_its_own(book, monkeypatch):
     colab = "https://colab.research.google.com/github/o/r/blob/student-notebooks/a.ipynb"
     assert colab in page
     assert colab in front
-    assert f"https://o.github.io/r/handouts/student/{WHEEL}" in notebook
+    assert f"https://o.github.io/r/handouts/student/{INSTALLER}" in notebook
     assert '"og:image" content="https://o.github.io/r/_static/card.png"' in page
     assert (book / "_build" / "html" / "_static" / "card.png").is_file()
 

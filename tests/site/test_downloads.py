@@ -5,7 +5,7 @@ from zipfile import ZipFile
 from bs4 import BeautifulSoup
 
 from epinb.publishing.project import Project
-from epinb.publishing.wheel import WHEEL
+from epinb.publishing.wheel import INSTALLER, WHEEL
 
 CHAPTERS = [path.stem for path in Project.at(Path(__file__).parents[2]).chapters()]
 FILES = {f"student/{name}.ipynb" for name in CHAPTERS} | {f"student/{WHEEL}"}
@@ -26,13 +26,14 @@ def test_the_zip_holds_what_the_site_serves_and_the_notebooks_in_order(site_fold
         packed = {
             name.removeprefix("epinb-course/"): archive.read(name) for name in archive.namelist()
         }
-    for name in FILES:
+    for name in [*FILES, f"student/{INSTALLER}"]:
         assert packed[name] == (site_folder / "handouts" / name).read_bytes()
     ordered = sorted(name for name in packed if re.fullmatch(r"notebooks/.*\.ipynb", name))
     assert [Path(name).name.lstrip("0") for name in ordered] == [
         f"{name}.ipynb" for name in CHAPTERS
     ]
-    assert set(packed) == {*FILES, *ordered, f"notebooks/{WHEEL}", "README.md"}
+    installers = {f"{folder}/{INSTALLER}" for folder in ("student", "notebooks")}
+    assert set(packed) == {*FILES, *ordered, *installers, "README.md"}
     for name in ordered:
         assert f"]({name})" in packed["README.md"].decode()
         for target in re.findall(r"\]\(([\w-]+\.ipynb)", packed[name].decode()):

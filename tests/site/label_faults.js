@@ -1,5 +1,5 @@
 // What is wrong with the words on an explorer's plot. It reads the drawing, not the placing's data.
-function labelFaults(explorer) {
+(explorer) => {
   const svg = explorer.querySelector("svg");
   const em = parseFloat(getComputedStyle(svg).fontSize);
   const all = (selector) => [...svg.querySelectorAll(selector)];

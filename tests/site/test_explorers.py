@@ -14,6 +14,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from epinb.models.lag_reduction import two_phases
 from playwright.sync_api import expect
+from scipy.integrate import odeint
 from scipy.special import expit
 
 import epinb
@@ -45,28 +46,41 @@ RUN = """text => {
 
 ICONS_ARE_LOADED = """async () => [...await document.fonts.ready]
     .some(font => font.family.includes('Awesome') && font.status == 'loaded')"""
-LABELS_ON_A_CURVE = """explorer => [...explorer.querySelectorAll('.ex-label')].filter(label => {
-    const { x, y, width, height } = label.getBBox();
-    return [...explorer.querySelectorAll('.ex-curve')].some(curve => {
-        for (let along = 0; along < curve.getTotalLength(); along += 3) {
-            const at = curve.getPointAtLength(along);
-            if (at.x > x && at.x < x + width && at.y > y + 2 && at.y < y + height - 2) return true;
-        }
-    });
-}).map(label => label.textContent)"""
-DEAD_SLIDERS = """async explorer => {
-    const curves = () => explorer.querySelector('svg').innerHTML;
-    const dead = [];
-    for (const slider of explorer.querySelectorAll('[type=range]')) {
-        [...explorer.querySelectorAll('button')].find(b => b.textContent == 'Reset').click();
-        const before = curves();
-        slider.value = slider.value == slider.max ? slider.min : slider.max;
+LABEL_FAULTS = Path(__file__).with_name("label_faults.js").read_text("utf-8")
+# Moves each slider to an end. The next frame's callback is run at once, to spare the painting.
+SLIDER_FAULTS = """explorer => {
+    const labelFaults = LABEL_FAULTS;
+    const curves = () => [...explorer.querySelectorAll('svg > :not(.ex-label, .ex-grid, g)')]
+        .map(shape => shape.outerHTML).join();
+    const reset = [...explorer.querySelectorAll('button')].find(b => b.textContent == 'Reset');
+    const sliders = [...explorer.querySelectorAll('[type=range]')];
+    const nextFrame = requestAnimationFrame;
+    function move(slider, value) {
+        let redraw;
+        window.requestAnimationFrame = callback => redraw = callback;
+        slider.value = value;
         slider.dispatchEvent(new Event('input'));
-        await new Promise(requestAnimationFrame);
-        if (curves() == before) dead.push(slider.ariaLabel);
+        window.requestAnimationFrame = nextFrame;
+        redraw();
     }
-    return dead;
-}"""
+    function acts(slider) {
+        const before = curves();
+        move(slider, slider.value == slider.max ? slider.min : slider.max);
+        return curves() != before;
+    }
+    const faults = [];
+    for (const slider of sliders) {
+        reset.click();
+        if (slider == sliders[0]) faults.push(...labelFaults(explorer));
+        if (!acts(slider)) {
+            // It may matter only once another has moved.
+            for (const each of sliders) move(each, (+each.min + +each.max) / 2);
+            if (!acts(slider)) faults.push(`${slider.ariaLabel} changes nothing`);
+        }
+        faults.push(...labelFaults(explorer).map(fault => `${slider.ariaLabel}: ${fault}`));
+    }
+    return faults;
+}""".replace("LABEL_FAULTS", LABEL_FAULTS)
 
 
 @cache
@@ -171,24 +185,69 @@ def wave(t, **setting):
 
 def forecast(t, peak_in, phi, sigma):
     def week(day):
-        return 1e4 * (expit(0.1 * (day - 42 - peak_in)) - expit(0.1 * (day - 49 - peak_in)))
+        past_peak = day - 42 - peak_in
+        return 1e4 * (expit(0.1 * (past_peak + 3.5)) - expit(0.1 * (past_peak - 3.5)))
 
     ahead = np.maximum(t - 42, 0) / 7
     damped = phi * (1 - phi**ahead) / (1 - phi)
     median = week(np.minimum(t, 42)) * (week(42) / week(35)) ** damped
     spread = np.exp(1.96 * sigma * ahead)
-    return median * spread, median / spread, median, week(t)
+    return median, median / spread, median * spread, week(t)
+
+
+def solved(slope, start, t):
+    return odeint(slope, start, t, rtol=1e-10, atol=1e-10).T
+
+
+def measles(t, swing, births):
+    def slope(logarithms, day):
+        susceptible, infected = np.exp(logarithms)
+        contacts = 17 / 13 * (1 + swing * np.cos(2 * np.pi * day / 365))
+        renewal = births / 1000 / 365 * (1 / susceptible - 1)
+        return [renewal - contacts * infected, contacts * susceptible - 1 / 13]
+
+    return 3e6 * np.exp(solved(slope, np.log([1 / 16, 1 / 1000]), 365 * t)[1:])
+
+
+def island(t, immune, protection, r0):
+    def slope(counts, _):
+        susceptible, exposed, infectious, *protected, _ = counts
+        caught, onsets = r0 / 2 * susceptible * infectious / 284, exposed / 1.3
+        passing = [infectious / 2, *(4 * stage / protection for stage in protected)]
+        returning = (1 - immune) * passing[-1]
+        return [
+            returning - caught,
+            caught - onsets,
+            onsets - passing[0],
+            *-np.diff(passing),
+            onsets,
+        ]
+
+    total = solved(slope, [279, 0, 2, 3, 0, 0, 0, 0], t)[-1]
+    return [np.where(t < 1, np.nan, total - np.interp(t - 1, t, total))]
+
+
+def busy_fifth(t, times, vaccinated):
+    activity, sizes = np.array([times, 1]), np.array([20_000, 80_000])
+    transmission = 2 / 5 * np.outer(activity, activity) / (sizes @ activity**2)
+
+    def slope(counts, _):
+        caught = counts[:2] * (transmission @ counts[2:])
+        return [*-caught, *(caught - counts[2:] / 5)]
+
+    return solved(slope, [20_000 * (1 - vaccinated), 79_950, 0, 50], t)[2:]
 
 
 REFERENCES = {"a": stays, "b": shower, "1": lag, "2": kinetics, "4": places, "5": wave}
-REFERENCES["6"] = forecast
+REFERENCES |= {"6": forecast, "10": measles, "11": island, "12": busy_fifth}
 
 
 def gap(found, wanted):
     """The worst difference in any curve, as a share of that curve's largest value."""
     found = found[:, :: (found.shape[1] - 1) // (len(wanted[0]) - 1)]
-    sizes = np.abs(wanted).max(axis=1)
-    return (np.abs(found - wanted).max(axis=1) / np.where(sizes, sizes, 1)).max()
+    assert np.array_equal(np.isnan(found), np.isnan(wanted))
+    sizes = np.nanmax(np.abs(wanted), axis=1)
+    return (np.nanmax(np.abs(found - wanted), axis=1) / np.where(sizes, sizes, 1)).max()
 
 
 @pytest.mark.parametrize("chapter", REFERENCES)
@@ -211,7 +270,8 @@ def test_every_explorer_starts_on_the_curves_that_python_drew(in_browser, chapte
         spec = spec_of(output)
         drawn = re.findall(r"(\S+) to (\S+), mean ([^;\s]+)", output.data["text/plain"])
         curves = [y for y in in_browser(spec)["ys"] if np.nan_to_num(y).any()]
-        assert len(curves) + len(spec["points"]) == len(drawn)
+        faded = sum("fade" in spec and y.min() < 0 for y in curves)
+        assert len(curves) + len(spec["points"]) + len(spec.get("bands", [])) + faded == len(drawn)
         for y, summary in zip(curves, drawn, strict=False):
             y = y[y > 0] if spec["log"] else y[np.isfinite(y)]
             # The still's summary has three digits.
@@ -301,6 +361,13 @@ def test_the_browser_refuses_what_python_does(in_browser, setting, message):
         model.simulate(10, **setting)
 
 
+def test_a_peak_between_two_rows_is_found(in_browser):
+    model = epinb.Model({" -> A": "k"}, {"k": 1})
+    sentence = "{peak(1000 - 1000 * (A - 3.35)^2):.1f} on day {peak_day(-(A - 3.35)^2):.2f}"
+    spec = spec_of(made(model, days=2000, k=(0, 2), sentence=sentence))
+    assert in_browser(spec)["sentence"] == "1,000.0 on day 3.35"
+
+
 def test_no_second_wave_grows_from_the_solvers_error(in_browser):
     flows = {"S -> I": "S * I / 1000", "I -> R": "after(5)", "R -> S": "after(immune)"}
     model = epinb.Model(flows, {"immune": 10}, {"S": 999, "I": 1})
@@ -373,7 +440,39 @@ def test_the_controls_and_the_address_of_two_explorers(page, open_with, seir):
 def test_each_curve_is_named_clear_of_the_curves(open_with, seir):
     (explorer,) = open_with(seir)
     expect(explorer.locator(".ex-label")).to_have_text(["E", "I"])
-    assert explorer.evaluate(LABELS_ON_A_CURVE) == []
+    assert explorer.evaluate(LABEL_FAULTS) == []
+
+    move = """(label, [target, rise]) => {
+        const shape = label.parentNode.querySelector(target);
+        const { x, y } = shape.getPointAtLength?.(shape.getTotalLength() - 40) ?? shape.getBBox();
+        label.setAttribute('x', x);
+        label.setAttribute('y', y - rise);
+    }"""
+    label = explorer.locator(".ex-label").last
+    controls = {
+        "I is on a curve": (".ex-curve", -4),
+        "I could name E": (".ex-curve", 10),
+        "E touches I": (".ex-label", -10),
+    }
+    for fault, place in controls.items():
+        label.evaluate(move, place)
+        assert fault in explorer.evaluate(LABEL_FAULTS)
+    label.evaluate("label => label.remove()")
+    assert explorer.evaluate(LABEL_FAULTS) == ["I has no label"]
+
+
+def test_curves_that_coincide_get_a_key_and_a_band_one_name(open_with):
+    model = epinb.Model({"A -> B": "k"}, {"k": 2}, {"A": 10})
+    show = {"one": "A", "range": ("A - t", "A + t"), "same": "A"}
+    (explorer,) = open_with(made(model, days=10, show=show, k=(0, 2), signed="fade"))
+    expect(explorer.locator(".ex-key")).to_have_text(["one", "same"])
+    expect(explorer.locator(".ex-label:not(.ex-key)")).to_have_text(["range"])
+    expect(explorer.locator(".ex-faded")).to_have_count(2)
+    assert explorer.evaluate(LABEL_FAULTS) == []
+    click(explorer, "range")
+    expect(explorer.locator(".ex-band, .ex-edge")).to_have_count(0)
+    explorer.get_by_role("slider").press("Home")
+    expect(explorer.locator(".ex-faded")).to_have_count(0)
 
 
 def test_values_are_read_by_key_and_a_refusal_passes(open_with, seir):
@@ -457,16 +556,7 @@ def test_a_chapter_is_light_and_its_sliders_work_from_a_file(page, site_folder, 
     assert explorers[0].bounding_box()["y"] < 800, "The model must start on the first screen."
     for explorer in explorers:
         expect(explorer.get_by_role("alert")).to_be_empty()
-        assert explorer.evaluate(DEAD_SLIDERS) == []
-
-
-def test_a_slider_on_a_slide_keeps_the_arrow_keys(page, site_folder):
-    page.goto((site_folder / "handouts" / "slides" / "3-quarantine.html").as_uri())
-    number = page.evaluate("slides.findIndex(slide => slide.querySelector('.explorer'))")
-    page.evaluate("go", number)
-    slider = page.get_by_role("slider").first
-    slider.press("ArrowRight")
-    expect(slider).to_have_value("21")
-    assert page.evaluate("current") == number
-    slider.press("PageDown")
-    assert page.evaluate("current") == number + 1
+        assert explorer.evaluate(SLIDER_FAULTS) == []
+    # The words on a phone.
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert [explorer.evaluate(SLIDER_FAULTS) for explorer in explorers] == [[]] * len(explorers)

@@ -33,7 +33,7 @@ def still_of(spec: dict[str, Any], readouts: Readouts) -> tuple[dict[str, Any], 
         lower, upper = axes.lines[band["lower"] : band["lower"] + 2]
         for edge in (lower, upper):
             edge.set(linewidth=0.6, label="_edge", zorder=1.5)
-        style = {"color": lower.get_color(), "alpha": 0.16, "linewidth": 0}
+        style: dict[str, Any] = {"color": lower.get_color(), "alpha": 0.16, "linewidth": 0}
         axes.fill_between(times, lower.get_ydata(), upper.get_ydata(), label=band["label"], **style)
     point_colours = cycle(colours if len(spec["points"]) > 1 else [INK])
     for each, colour in zip(spec["points"], point_colours, strict=False):
@@ -43,7 +43,7 @@ def still_of(spec: dict[str, Any], readouts: Readouts) -> tuple[dict[str, Any], 
             line.set_alpha(0.35)
             axes.plot(*np.asarray(line.get_xydata())[: negative[0] + 1].T, color=line.get_color())
     if not _named_by_its_axis(spec):
-        label_curves(axes)
+        label_curves(axes, ends="bands" in spec)
     for text in [*axes.texts, axes.xaxis.label, axes.yaxis.label]:
         text.set_parse_math(False)
     # Phones and slides get the live model.

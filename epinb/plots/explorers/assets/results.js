@@ -1,5 +1,6 @@
 // From the parameters' values to the curves, the sentence and the CSV file.
 
+const PARTS_OF_A_ROW = 20;
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 // Making a formatter takes far longer than using one.
@@ -34,11 +35,19 @@ function simulator(spec) {
   const rows = spec.days * spec.rows_per_day + 1;
   const x = Float64Array.from({ length: rows }, (_, row) => row / spec.rows_per_day);
 
-  function summary([kind, index], ys) {
+  // `read` gives every series on any day.
+  function summary([kind, index], ys, read) {
     const y = ys[index];
     if (kind === "final") return y.at(-1);
     const top = y.reduce((best, value, row) => (value > y[best] || isNaN(y[best]) ? row : best), 0);
-    return kind === "peak" ? y[top] : x[top];
+    let [peak, peakDay] = [y[top], x[top]];
+    // A flow's peak lies between two rows.
+    for (let part = -PARTS_OF_A_ROW; part < PARTS_OF_A_ROW && spec.model.kind === "flows"; part++) {
+      const day = x[top] + part / PARTS_OF_A_ROW / spec.rows_per_day;
+      const value = day >= spec.first_days[index] && day >= 0 && day <= spec.days ? read(day)[index] : NaN;
+      if (value > peak) [peak, peakDay] = [value, day];
+    }
+    return kind === "peak" ? peak : peakDay;
   }
 
   function worded(parts, values, facts) {
@@ -60,13 +69,16 @@ function simulator(spec) {
     const { at, facts } = model(p);
     const ys = spec.first_days.map(() => new Float64Array(rows));
     const [when, terms, out] = [[], [], []];
-    x.forEach((day, row) => {
+    function read(day) {
       times(day, p, null, null, when);
       for (let i = 0; i < when.length; i++) terms[i] = at(spec.columns[i], when[i]);
-      series(day, p, terms, null, out);
+      return series(day, p, terms, null, out);
+    }
+    x.forEach((day, row) => {
+      read(day);
       for (let i = 0; i < ys.length; i++) ys[i][row] = day < spec.first_days[i] ? NaN : out[i];
     });
-    const values = fields(0, p, spec.summaries.map((each) => summary(each, ys)));
+    const values = fields(0, p, spec.summaries.map((each) => summary(each, ys, read)));
     const sentence = worded(spec.sentence, values, facts);
     return { settings: [...settings], x, ys: ys.slice(0, spec.curves.length), sentence };
   };

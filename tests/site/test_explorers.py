@@ -157,7 +157,7 @@ def lag(t, tau, early, late, day, source, recovery, death):
     model = epinb.LagModel((early, late), day, incubation_days=tau, **rates)
     level = source / (recovery + death)
     reduced = two_phases(t, model.reduced(early), model.reduced(late), day, level)
-    return model.simulate(int(t[-1]), rows_per_day=round(1 / t[1]))["infected"], reduced
+    return reduced, model.simulate(int(t[-1]), rows_per_day=round(1 / t[1]))["infected"]
 
 
 def kinetics(t, begin, span, A, n0, n1, tau, p0, p1, recovery, death):

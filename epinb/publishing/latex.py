@@ -56,18 +56,20 @@ def configure(_app: Sphinx, config: Config) -> None:
 def fit_to_page(app: Sphinx, doctree: nodes.document, _docname: str) -> None:
     if app.builder.format != "latex":
         return
-    for table in doctree.findall(nodes.table):
+    tables = list(doctree.findall(nodes.table))
+    for table in tables:
         _wrap_columns(table)
+    for paragraph in list(doctree.findall(nodes.paragraph)):
+        _keep_with_next(paragraph)
+    for table in tables:
+        _narrow(table)
         _align_numbers(table)
     for node in list(doctree.findall(nodes.Element)):
         if {"verdict", "result"} & set(node["classes"]):
             _colour(node)
-    for image in list(doctree.findall(nodes.image)):
-        if "book-figure" in image["classes"]:
-            _keep_with_caption(image)
+        elif "book-figure" in node["classes"] and isinstance(node, nodes.image):
+            _keep_with_caption(node)
     _label_conclusions(doctree)
-    for paragraph in list(doctree.findall(nodes.paragraph)):
-        _keep_with_next(paragraph)
     _make_preface(next(doctree.findall(nodes.section)))
 
 
@@ -152,6 +154,16 @@ def _align_numbers(table: nodes.table) -> None:
             gap = "1em" if beside and "text-right" not in beside["classes"] else "0pt"
             for paragraph in entry.findall(nodes.paragraph):
                 paragraph.insert(0, _raw(rf"\alignright{{{gap}}}"))
+
+
+def _narrow(table: nodes.table) -> None:
+    """A few short columns, spread over the page, are hard to read across."""
+    rows = [[len(entry.astext()) for entry in row.children] for row in table.findall(nodes.row)]
+    widths = [spec["colwidth"] for spec in table.findall(nodes.colspec)]
+    needs = [max(column) + 10 for column in zip(*rows, strict=True)]
+    stretch = max(need / width for need, width in zip(needs, widths, strict=True))
+    share = min(1, stretch * sum(widths) / _CHARACTERS_IN_A_LINE)
+    table.parent.insert(table.parent.index(table), _raw(rf"\def\tableshare{{{share:.2f}}}"))
 
 
 def _wrap_columns(table: nodes.table) -> None:

@@ -8,7 +8,7 @@ from sphinx.config import Config
 
 from epinb.publishing.addresses import Addresses, workflow_repository
 from epinb.publishing.archive import ARCHIVE
-from epinb.publishing.wheel import WHEEL
+from epinb.publishing.wheel import INSTALLER, WHEEL
 
 # The theme calls these ".md" and ".pdf".
 _PLAIN_WORDS = {"download-source-button": "Page source", "download-pdf-button": "Print this page"}
@@ -72,6 +72,7 @@ def list_downloads(app: Sphinx, _docname: str, source: list[str]) -> None:
     lines = [
         f'- <a href="handouts/{ARCHIVE}">The whole course</a>, as one zip file.',
         f'- <a href="handouts/student/{WHEEL}">{WHEEL}</a>, the helper package alone.',
+        f'- <a href="handouts/student/{INSTALLER}" download>{INSTALLER}</a>, which installs it.',
         "\n| Chapter | Take it with you |\n|---|---|",
     ]
     for page in app.config.external_site_map:

@@ -131,3 +131,21 @@ def test_a_compartment_keeps_its_colour_whatever_else_is_shown(shown):
     explore(sir, days=10, show=["R", "daily(S -> I)", "I"])
     places = json.loads(shown[0]["metadata"]["epinb"]["explorer"])["colours"]
     assert [COLOURS[place] for place in places] == [GREEN, BLUE, RED]
+
+
+def test_a_parameters_name_gives_no_colour(shown):
+    model = Model({"I -> R": "recovery * I"}, {"recovery": 0.1}, {"I": 9})
+    explore(model, show={"level": "1 / recovery"}, recovery=(0.1, 1))
+    (place,) = json.loads(shown[0]["metadata"]["epinb"]["explorer"])["colours"]
+    assert COLOURS[place] == BLUE
+
+
+@pytest.mark.parametrize(("show", "legend"), [(["A", "A / 2"], 0), (["A", "A / 2", "A / 3"], 1)])
+def test_only_a_still_of_nested_curves_has_a_legend(shown, monkeypatch, show, legend):
+    figures = []
+    monkeypatch.setattr(
+        "epinb.plots.explorers.stills.still",
+        lambda figure, *_, **__: ({}, figures.append(figure) or {}),
+    )
+    explore(DRAIN, days=10, show=show, lambda_=(0, 5))
+    assert bool(figures[0].axes[0].get_legend()) == legend

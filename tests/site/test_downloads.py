@@ -8,7 +8,10 @@ from epinb.publishing.project import Project
 from epinb.publishing.wheel import INSTALLER, WHEEL
 
 CHAPTERS = [path.stem for path in Project.at(Path(__file__).parents[2]).chapters()]
-FILES = {f"student/{name}.ipynb" for name in CHAPTERS} | {f"student/{WHEEL}"}
+FILES = {f"student/{name}.ipynb" for name in CHAPTERS} | {
+    f"student/{WHEEL}",
+    f"student/{INSTALLER}",
+}
 FILES |= {f"slides/{name}.html" for name in CHAPTERS}
 
 
@@ -26,14 +29,13 @@ def test_the_zip_holds_what_the_site_serves_and_the_notebooks_in_order(site_fold
         packed = {
             name.removeprefix("epinb-course/"): archive.read(name) for name in archive.namelist()
         }
-    for name in [*FILES, f"student/{INSTALLER}"]:
+    for name in FILES:
         assert packed[name] == (site_folder / "handouts" / name).read_bytes()
     ordered = sorted(name for name in packed if re.fullmatch(r"notebooks/.*\.ipynb", name))
     assert [Path(name).name.lstrip("0") for name in ordered] == [
         f"{name}.ipynb" for name in CHAPTERS
     ]
-    installers = {f"{folder}/{INSTALLER}" for folder in ("student", "notebooks")}
-    assert set(packed) == {*FILES, *ordered, *installers, "README.md"}
+    assert set(packed) == {*FILES, *ordered, f"notebooks/{INSTALLER}", "README.md"}
     for name in ordered:
         assert f"]({name})" in packed["README.md"].decode()
         for target in re.findall(r"\]\(([\w-]+\.ipynb)", packed[name].decode()):

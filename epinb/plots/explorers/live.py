@@ -2,8 +2,9 @@
 
 import json
 import math
+import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from itertools import cycle
 from typing import Any, Literal
@@ -115,7 +116,7 @@ def explore(
         "values": list(engine.values.values()),
         "sliders": [_slider(engine, labels, *each) for each in ranges.items()],
         "curves": [str(label) for label in curves],
-        "colours": _colours(show),
+        "colours": _colours(show, engine.values),
         "points": _points(points, days),
         "days": days,
         "rows_per_day": rows_per_day,
@@ -192,7 +193,7 @@ def _slider(engine: Engine, labels: dict[str, str], keyword: str, given: Any) ->
     return slider | {"start": float(start), "low": low, "high": high, "step": step}
 
 
-def _colours(show: Mapping[str, Any]) -> list[int]:
+def _colours(show: Mapping[str, Any], parameters: Iterable[str]) -> list[int]:
     """Each curve's place in `COLOURS`: its compartment's if that is free, or the next unused.
 
     A band's edges take the colour of the curve before it.
@@ -201,7 +202,9 @@ def _colours(show: Mapping[str, Any]) -> list[int]:
     chosen: dict[str, int] = {}
     for label, formula in show.items():
         own = colour_of(str(label), "")
-        if not own and "->" not in str(formula):
+        # A parameter called `recovery` does not make a curve the recovered.
+        constant = set(re.findall(r"[^\W\d]\w*", str(formula))) <= set(parameters)
+        if not own and not constant and "->" not in str(formula):
             own = colour_of(str(formula), "")
         if own and palette.index(own) not in chosen.values():
             chosen[label] = palette.index(own)

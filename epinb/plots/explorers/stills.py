@@ -26,6 +26,9 @@ def still_of(spec: dict[str, Any], readouts: Readouts) -> tuple[dict[str, Any], 
         curves.attrs["title"] = f"The model refuses this setting. {error}"
     figure = outputs.draw(curves, spec["xlabel"], spec["ylabel"], spec["log"])
     (axes,) = figure.axes
+    if not spec["log"]:  # Like the live plot's, the axis reaches zero.
+        axes.update_datalim([(0, 0)])
+        axes.autoscale()
     colours = [COLOURS[place] for place in spec["colours"]]
     for line, colour in zip(axes.lines, colours, strict=True):
         line.set_color(colour)
@@ -42,12 +45,25 @@ def still_of(spec: dict[str, Any], readouts: Readouts) -> tuple[dict[str, Any], 
         if (negative := np.flatnonzero(np.asarray(line.get_ydata()) < 0)).size:
             line.set_alpha(0.35)
             axes.plot(*np.asarray(line.get_xydata())[: negative[0] + 1].T, color=line.get_color())
-    if not _named_by_its_axis(spec):
-        label_curves(axes, ends="bands" in spec)
+    if "bands" in spec:
+        label_curves(axes, ends=True)
+    elif _nested(curves):
+        for text in axes.legend().get_texts():
+            text.set_parse_math(False)
+    elif not _named_by_its_axis(spec):
+        label_curves(axes)
     for text in [*axes.texts, axes.xaxis.label, axes.yaxis.label]:
         text.set_parse_math(False)
     # Phones and slides get the live model.
     return still(figure, spec["alt"], 3, other_forms=False)
+
+
+def _nested(curves: pd.DataFrame) -> bool:
+    """Whether several curves are humps under another, which leaves their names no room."""
+    highest = curves.max(axis=1)
+    high_enough = highest > 0.1 * highest.max()
+    on_top = curves[high_enough].eq(highest[high_enough], axis=0).any()
+    return bool((~on_top).sum() > 1)
 
 
 def _named_by_its_axis(spec: dict[str, Any]) -> bool:

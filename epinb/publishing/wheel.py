@@ -19,20 +19,20 @@ WHEEL = f"epinb-{__version__}-py3-none-any.whl"
 INSTALLER = "epinb_setup.py"
 _INSTALLER_SOURCE = Path(__file__).parents[2] / INSTALLER
 
-# Without the installer beside it, a notebook takes it from the site, or else out of the wheel.
-_FROM_SITE = """\
-# Set-up: run this first. It installs epinb if need be. If it fails, see the book's "Getting started".
-try: import epinb_setup
-except ModuleNotFoundError: import urllib.request; exec(urllib.request.urlopen({address}).read(), {{}})"""  # noqa: E501
-_FROM_WHEEL = f"""\
-# Set-up: run this first. If it fails, put the .whl file from the book's "Getting started" beside this notebook.
-try: import epinb_setup
-except ModuleNotFoundError: import zipfile; exec(zipfile.ZipFile("{WHEEL}").read("{INSTALLER}"), {{}})"""  # noqa: E501
+_SET_UP = """\
+try: import epinb_setup  # Run this first. If it fails, see "Getting started" in the book.
+except ModuleNotFoundError: import {library}; exec({fetch}, {{}})"""
 
 
 def install_cell(site: str) -> NotebookNode:
-    source = _FROM_SITE.format(address=_address(site, INSTALLER)) if site else _FROM_WHEEL
-    return new_code_cell(source, id="install-epinb")
+    """A notebook with no installer beside it takes one from the site, or else out of the wheel."""
+    if site:
+        fetch = f"urllib.request.urlopen({_address(site, INSTALLER)}).read()"
+    else:
+        fetch = f'zipfile.ZipFile("{WHEEL}").read("{INSTALLER}")'
+    source = _SET_UP.format(library="urllib.request" if site else "zipfile", fetch=fetch)
+    # JupyterLab folds the cell to its first line.
+    return new_code_cell(source, id="install-epinb", metadata={"jupyter": {"source_hidden": True}})
 
 
 def installer(site: str) -> bytes:

@@ -145,5 +145,10 @@ def test_a_notebook_needs_only_the_wheel_beside_it(tmp_path, files):
     assert f"epinb[course] @ {(tmp_path / WHEEL).as_uri()}" in first_cell(tmp_path)
 
 
+def test_a_lone_notebook_takes_installer_and_wheel_from_the_site(tmp_path, site, files):
+    assert f"epinb[course] @ {site}/handouts/student/{WHEEL}" in first_cell(tmp_path, site)
+    assert len(install_cell(site).source.splitlines()) == 2
+
+
 def test_the_installer_is_of_this_version():
     assert epinb_setup.WHEEL == WHEEL

@@ -53,9 +53,9 @@ def open_deck(page, site_folder, name):
 
 
 @pytest.mark.parametrize("name", DECKS)
-def test_deck_fits_the_screen_renders_math_and_advances(page, site_folder, name):
-    open_deck(page, site_folder, name)
-    found = page.evaluate(SURVEY)
+def test_deck_fits_the_screen_renders_math_and_advances(warm_page, site_folder, name):
+    open_deck(warm_page, site_folder, name)
+    found = warm_page.evaluate(SURVEY)
     assert 20 <= found["slides"] <= 40
     assert found["crowded"] == []
     assert found["offScreen"] < 1

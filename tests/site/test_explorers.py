@@ -377,6 +377,14 @@ def test_no_second_wave_grows_from_the_solvers_error(in_browser):
 
 
 @pytest.fixture
+def page(warm_page):
+    """A new tab for each test would take longer than most of them do."""
+    warm_page.set_viewport_size({"width": 1280, "height": 900})
+    yield warm_page
+    warm_page.unroute_all()
+
+
+@pytest.fixture
 def open_with(page, tmp_path):
     """Open a file with these explorers and nothing else."""
 
@@ -543,7 +551,7 @@ def test_axe_finds_nothing_serious(page, open_with, seir, theme):
 def test_a_chapter_is_light_and_its_sliders_work_from_a_file(page, site_folder, name):
     loaded = set()
     page.on("request", lambda request: loaded.add((request.url, request.resource_type)))
-    page.set_viewport_size({"width": 1280, "height": 900})
+    # A route also turns the cache off, so every file is counted.
     page.route("**/mathjax/**", lambda route: route.abort())
     page.goto((site_folder / "chapters" / f"{name}.html").as_uri())
     counted = {url for url, kind in loaded if kind != "image" and "/mathjax/" not in url}

@@ -136,6 +136,8 @@ def _break_grid_behind_text(axes: Axes, figure: Figure) -> None:
     gap = _GRID_GAP_POINTS * figure.dpi / 72
     texts = [text for each in figure.axes for text in each.texts]
     boxes = [Text.get_window_extent(text).padded(gap) for text in texts if text.get_visible()]
+    if legend := axes.get_legend():
+        boxes.append(legend.get_window_extent())
     boxes = [box for box in boxes if box.overlaps(axes.bbox)]
     if not boxes:
         return

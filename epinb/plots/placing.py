@@ -296,7 +296,10 @@ def _cheapest(
     unit = direction / np.hypot(*direction.T)[:, None]
     corner = anchor + unit * _GAPS[gap, None] * point + (direction - 1) / 2 * size
     # A box that would leave the panel slides back in.
-    corner = corner.clip(np.add(view.min, _AXIS_CLEARANCE * point), view.max - size - point)
+    # A shaded span shows the panel's upper edges too.
+    upper_gap = _AXIS_CLEARANCE if label.prefer == "inside" else 1
+    highest = view.max - size - upper_gap * point
+    corner = corner.clip(np.add(view.min, _AXIS_CLEARANCE * point), highest)
     boxes = np.hstack([corner, corner + size])
     nearest = anchor.clip(boxes[:, :2], boxes[:, 2:])
     distance = np.hypot(*(nearest - anchor).T) / point

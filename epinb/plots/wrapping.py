@@ -6,7 +6,7 @@ from matplotlib.text import Text
 
 # A formula counts as one word whatever spaces it holds, and so do "N = 3", "9 April" and "day 30".
 _MONTH = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
-_WORD = re.compile(rf"(?:\$[^$]*\$| = |\d (?={_MONTH})|day (?=\d)|[^ ])+")
+_WORD = re.compile(rf"(?:\$[^$]*\$| = |\d (?={_MONTH})|(?:day|Figure|Variant) (?=\d)|[^ ])+")
 
 
 def wrapped(text: str, characters: int) -> str:

@@ -72,7 +72,7 @@ def draw_fitted_curve(axes: Axes, fit: ModelFit, days: float | None = None) -> N
     axes.set(ylabel="Count in each report")
     axes.set_ymargin(_MARGIN_FOR_LABELS)
     if band.index[-1] > reported.index[-1]:
-        shade_forecast(axes, reported.index[-1], "predicted")
+        shade_forecast(axes, reported.index[-1], "forecast period")
     if fit.start is not None:
         few_dates(axes)
     label_curves(axes, at={"reported": reported.idxmax()})

@@ -13,7 +13,7 @@ CROWDED = """() => {
     const size = box => parseFloat(getComputedStyle(box).fontSize);
     return slides
         .filter(slide => spills(slide) || size(slide) < 20
-            || [...slide.querySelectorAll('pre, .ex-controls')]
+            || [...slide.querySelectorAll('pre, .ex-controls, [type=number]')]
                 .some(box => spills(box) || size(box) < 15))
         .map(slide => slide.firstChild.textContent);
 }"""

@@ -547,13 +547,16 @@ def test_axe_finds_nothing_serious(page, open_with, seir, theme):
     assert [each["id"] for each in found if each["impact"] in ("serious", "critical")] == []
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in CHAPTERS.values()))
-def test_a_chapter_is_light_and_its_sliders_work_from_a_file(page, site_folder, name):
+PAGES = ["index", *sorted(f"chapters/{path.stem}" for path in CHAPTERS.values())]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_light_and_its_sliders_work_from_a_file(page, site_folder, name):
     loaded = set()
     page.on("request", lambda request: loaded.add((request.url, request.resource_type)))
     # A route also turns the cache off, so every file is counted.
     page.route("**/mathjax/**", lambda route: route.abort())
-    page.goto((site_folder / "chapters" / f"{name}.html").as_uri())
+    page.goto((site_folder / f"{name}.html").as_uri())
     counted = {url for url, kind in loaded if kind != "image" and "/mathjax/" not in url}
     files = {Path(url2pathname(urlsplit(url).path)) for url in counted}
     assert {".html", ".js", ".css", ".woff2"} <= {file.suffix for file in files}

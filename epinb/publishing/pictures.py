@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from nbformat import NotebookNode
-from PIL import Image
+from PIL import Image, ImageOps
 
 from epinb.plots.dark import darken
 
 _PHONE = "(max-width: 540px)"
+_SLIDE_MARGIN_PIXELS = 40
 
 
 def figures_in(notebook: NotebookNode) -> Iterator[NotebookNode]:
@@ -89,6 +90,12 @@ def for_slide(output: NotebookNode) -> str:
     if "title" not in form:
         return form["png"]
     image = Image.open(io.BytesIO(base64.b64decode(form["png"])))
+    image = image.crop((0, round(form["title"] * image.height), *image.size))
+    # A small diagram is centred on the page's width, and the slide can enlarge it.
+    if drawn := ImageOps.invert(image.convert("L")).getbbox():
+        left = max(drawn[0] - _SLIDE_MARGIN_PIXELS, 0)
+        right = min(drawn[2] + _SLIDE_MARGIN_PIXELS, image.width)
+        image = image.crop((left, 0, right, image.height))
     packed = io.BytesIO()
-    image.crop((0, round(form["title"] * image.height), *image.size)).save(packed, "png")
+    image.save(packed, "png")
     return base64.b64encode(packed.getvalue()).decode()

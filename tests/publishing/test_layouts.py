@@ -7,7 +7,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from PIL import Image
 
 from epinb import InputError
-from epinb.plots import headline, panels
+from epinb.plots import flow_diagram, headline, panels
 from epinb.plots.figures import FORMS_VARIABLE, still
 from epinb.publishing.archive import ordered_names
 from epinb.publishing.handouts import handout
@@ -128,3 +128,15 @@ def test_each_form_of_a_figure_reaches_its_place_and_no_other(monkeypatch, tmp_p
     assert "forms" not in stored.metadata["image/png"]
     untitled = Image.open(io.BytesIO(base64.b64decode(for_slide(stored))))
     assert 0.85 * wide.height < untitled.height < 0.97 * wide.height
+
+
+def test_a_small_diagram_loses_its_blank_sides_on_a_slide():
+    figure = flow_diagram({"S": (3, 0), "I": (5, 0)}, [("S", "I", "infection")])
+    headline(figure, "A title that runs across much more of the page than the diagram does")
+    data, metadata = still(figure, "", 3)
+    output = new_output("display_data", data, metadata=metadata)
+    page, slide = (
+        Image.open(io.BytesIO(base64.b64decode(png)))
+        for png in (data["image/png"], for_slide(output))
+    )
+    assert 0.4 * page.width < slide.width < 0.55 * page.width

@@ -83,13 +83,15 @@ def _choose_scripts(
     if "data-explorer=" in context.get("body", ""):
         app.add_css_file("explorer.css")
         app.add_js_file("explorer.js", loading_method="defer")
+        if context["pagename"] == app.config.root_doc:
+            app.add_js_file("motion.js", loading_method="defer")
 
 
 def _copy_assets(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     static = Path(app.outdir, "_static")
-    for name in (*_STYLES, *_SCRIPTS):
+    for name in (*_STYLES, *_SCRIPTS, "motion.js"):
         shutil.copyfile(_ASSETS / name, static / name)
     copy_sources(_ASSETS / "fonts", static / "fonts")
     identity.draw_card(app.config.html_title, static / identity.CARD)

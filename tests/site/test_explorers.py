@@ -380,6 +380,7 @@ def test_no_second_wave_grows_from_the_solvers_error(in_browser):
 def page(warm_page):
     """A new tab for each test would take longer than most of them do."""
     warm_page.set_viewport_size({"width": 1280, "height": 900})
+    warm_page.emulate_media(reduced_motion="reduce")
     yield warm_page
     warm_page.unroute_all()
 
@@ -535,6 +536,38 @@ def test_a_students_words_stay_text(page, open_with):
     assert pd.read_csv(download.value.path()).columns[1] == f"'{words}"
 
 
+# Plays the front page's script on a clock of its own, for 5 seconds at 10 frames a second.
+PLAY = """([script, interruption]) => {
+    const [box, sentence] = ['[type=number]', '.ex-sentence'].map(s => document.querySelector(s));
+    let due = [];
+    window.requestAnimationFrame = callback => due.push(callback);
+    eval(script);
+    return Array.from({ length: 50 }, (_, frame) => {
+        if (frame == 10 && interruption) document.body.dispatchEvent(new Event(interruption));
+        due.splice(0).forEach(callback => callback(100 * frame));
+        return [box.valueAsNumber, sentence.textContent, sentence.ariaLive];
+    });
+}"""
+
+
+def test_the_front_pages_model_moves_once_in_silence(page, open_with, seir):
+    script = (Path(epinb.__file__).parent / "publishing/assets/motion.js").read_text("utf-8")
+
+    def moving_frames(interruption="", query="", motion="no-preference"):
+        page.emulate_media(reduced_motion=motion)
+        open_with(seir)
+        page.evaluate("query => history.replaceState(null, '', query)", query)
+        first, *frames, last = page.evaluate(PLAY, [script, interruption])
+        assert last == [0.5, first[1], "polite"]
+        assert all(live == "off" for _, sentence, live in frames if sentence != first[1])
+        return sum(value != 0.5 for value, *_ in frames)
+
+    assert moving_frames() > 30
+    assert 0 < moving_frames("keydown") < 10
+    assert moving_frames(query="?e1-log=1") == 0
+    assert moving_frames(motion="reduce") == 0
+
+
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_axe_finds_nothing_serious(page, open_with, seir, theme):
     first, _ = open_with(seir, stored("3"))
@@ -562,6 +595,7 @@ def test_a_page_is_light_and_its_sliders_work_from_a_file(page, site_folder, nam
     assert {".html", ".js", ".css", ".woff2"} <= {file.suffix for file in files}
     assert sum(file.stat().st_size for file in files) <= 2_000_000
     assert page.evaluate(ICONS_ARE_LOADED)
+    assert any(file.name == "motion.js" for file in files) == (name == "index")
 
     explorers = page.locator(".explorer").all()
     assert explorers[0].bounding_box()["y"] < 800, "The model must start on the first screen."

@@ -16,6 +16,7 @@ _OUTLIER = 1.6  # times the fitted peak, or the usual reports
 _HEADROOM = 1.05
 _FOOTROOM = 0.03
 _DOT_SIZE = 2.5
+_TRIANGLE_ROOM = 5  # points above the panel, for the mark of a report beyond the scale
 _LEAST_GAP = 0.06  # between two numbered peaks, as a share of the axis
 
 
@@ -74,7 +75,7 @@ def draw_waves(
         totals.plot(curve, color=BLUE, linewidth=1.6, label="fitted")
         totals.set(ylabel=f"Total {what}")
     if labels:
-        _draw_key(daily if totals is None else totals)
+        draw_key(daily if totals is None else totals)
 
     for axes in filter(None, (totals, daily)):
         if isinstance(days, pd.DatetimeIndex):
@@ -90,7 +91,7 @@ def draw_waves(
         label_at(daily, rates.idxmax(), top, f"{rates.max():,.0f}", MUTED)
 
 
-def _draw_key(axes: Axes) -> None:
+def draw_key(axes: Axes) -> None:
     """Name the curves in a free corner, since a good fit and its reports share one path."""
     lines, names = axes.get_legend_handles_labels()
     key = axes.legend(
@@ -138,7 +139,8 @@ def _draw_each_wave(axes: Axes, waves: pd.DataFrame) -> None:
     numbers = axes.secondary_xaxis("top")
     numbers.set_xticks(places, [_numbered(group.index) for group in groups])
     numbers.spines["top"].set_visible(False)
-    numbers.tick_params(color=ORANGE, labelcolor=for_text(ORANGE), labelsize=9, length=5, pad=1)
+    numbers.spines["top"].set_position(("outward", _TRIANGLE_ROOM))
+    numbers.tick_params(color=ORANGE, labelcolor=for_text(ORANGE), labelsize=9, length=3, pad=1)
 
 
 def _numbered(waves: pd.Index) -> str:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util import texescape
@@ -14,7 +15,7 @@ from epinb.plots.colours import GREEN, MUTED, ORANGE, PURPLE, RED, SKY, for_text
 _FONTS = r"""
 \setmainfont{DejaVu Serif}[Scale=0.92]
 \setsansfont{DejaVu Sans}[Scale=0.92]
-\setmonofont{DejaVu Sans Mono}[Scale=0.82]
+\setmonofont{DejaVu Sans Mono}[Scale=0.82, HyphenChar=None]
 """
 
 _PREAMBLE = Path(__file__).with_name("assets") / "preamble.tex"
@@ -33,6 +34,7 @@ _COLOURS = {
     "fails": RED,
 }
 _CHARACTERS_IN_A_LINE = 100
+_NEARLY_FULL_WIDTH = 0.8
 _LINES_KEPT_TOGETHER = 18
 
 
@@ -59,8 +61,10 @@ def fit_to_page(app: Sphinx, doctree: nodes.document, _docname: str) -> None:
     tables = list(doctree.findall(nodes.table))
     for table in tables:
         _wrap_columns(table)
-    for paragraph in list(doctree.findall(nodes.paragraph)):
-        _keep_with_next(paragraph)
+    _steer_page_breaks(doctree)
+    for entry in doctree.findall(nodes.entry):
+        if not entry.astext():  # Left empty, it would double the height of its row.
+            entry[:] = [nodes.paragraph("", "", _raw(r"\strut"))]
     for table in tables:
         _narrow(table)
         _align_numbers(table)
@@ -112,6 +116,17 @@ def _label_conclusions(doctree: nodes.document) -> None:
         paragraph.insert(0, _raw(rf"\phantomsection\label{{{anchor}}}"))
 
 
+def _steer_page_breaks(doctree: nodes.document) -> None:
+    for paragraph in list(doctree.findall(nodes.paragraph)):
+        _keep_with_next(paragraph)
+    for section in list(doctree.findall(nodes.section)):
+        # A subheading or an API entry may start a new page, and leave this heading behind.
+        if any(isinstance(part, nodes.section | addnodes.index) for part in section[1:2]):
+            _need_lines(section, 12)
+    for box in list(doctree.findall(nodes.admonition)):  # A short answer stays whole.
+        _need_lines(box, min(14, 6 + len(box.astext()) // _CHARACTERS_IN_A_LINE))
+
+
 def _keep_with_next(paragraph: nodes.paragraph) -> None:
     """A bold line such as "Solution." must not end a page, nor must the way in to a table."""
     if not isinstance(paragraph.parent, nodes.section | nodes.container):
@@ -121,10 +136,18 @@ def _keep_with_next(paragraph: nodes.paragraph) -> None:
     before_long_table = isinstance(following, nodes.table) and "longtable" in following["classes"]
     before_short_table = isinstance(following, nodes.table) and not before_long_table
     if before_short_table or "conclusion" in paragraph["classes"]:
-        paragraph.parent.insert(place + 1, _raw(r"\nopagebreak"))
+        paragraph.parent.insert(place + 1, _raw(r"\interlinepenalty=0 \nopagebreak"))
+        paragraph.parent.insert(place, _raw(r"\interlinepenalty=10000"))
     bold = all(isinstance(part, nodes.strong) or not part.astext() for part in paragraph.children)
     if bold or before_long_table:
-        paragraph.parent.insert(place, _raw(r"\Needspace*{8\baselineskip}"))
+        if isinstance(paragraph.parent, nodes.section) and place == 1:  # Take the heading along.
+            _need_lines(paragraph.parent, 12)
+        else:
+            _need_lines(paragraph, 8)
+
+
+def _need_lines(node: nodes.Element, lines: int) -> None:
+    node.parent.insert(node.parent.index(node), _raw(rf"\Needspace*{{{lines}\baselineskip}}"))
 
 
 def _keep_with_caption(image: nodes.image) -> None:
@@ -162,7 +185,9 @@ def _narrow(table: nodes.table) -> None:
     widths = [spec["colwidth"] for spec in table.findall(nodes.colspec)]
     needs = [max(column) + 10 for column in zip(*rows, strict=True)]
     stretch = max(need / width for need, width in zip(needs, widths, strict=True))
-    share = min(1, stretch * sum(widths) / _CHARACTERS_IN_A_LINE)
+    share = stretch * sum(widths) / _CHARACTERS_IN_A_LINE
+    if share > _NEARLY_FULL_WIDTH or "longtable" in table["classes"]:
+        share = 1
     table.parent.insert(table.parent.index(table), _raw(rf"\def\tableshare{{{share:.2f}}}"))
 
 

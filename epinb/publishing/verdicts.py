@@ -24,6 +24,9 @@ def colour_verdicts(_app: Sphinx, doctree: nodes.document) -> None:
                     kinds.add("ledger")
         table["classes"] += sorted(kinds)
         for entry in table.findall(nodes.entry):
+            # A ledger's columns mix words and numbers, and should look alike in every ledger.
+            if kinds and "text-right" in entry["classes"]:
+                entry["classes"].remove("text-right")
             if verdict := _verdict_in(entry):
                 entry["classes"] += ["verdict", verdict]
     # A conclusion's verdict is a sentence in italics.

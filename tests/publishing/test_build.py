@@ -166,7 +166,7 @@ def test_in_print_the_front_page_is_one_chapter_and_short_tables_stay_whole(book
     assert re.search(r"\\verdictin{\w{6}}{fails}", source)
     assert re.findall(r"\\chapter{(.+)}", source) == ["Preface", "Small"]
     assert re.findall(r"\\begin{(tabular|longtable)}", source) == ["tabular", "longtable"]
-    assert source.count(r"\Needspace*{8") == 1
+    assert source.count(r"\Needspace*{12") == 1
     assert (folder / "cover.pdf").read_bytes().startswith(b"%PDF")
 
 

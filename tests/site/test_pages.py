@@ -164,6 +164,13 @@ def test_axe_sees_a_nameless_button_and_a_faint_heading_in_either_theme(warm_pag
     assert faults == ["button-name: <button", "color-contrast: <h1", "color-contrast: <h1"]
 
 
+def test_the_search_page_is_accessible(warm_page, site):
+    warm_page.goto(f"{site}/search.html?q=Lambert")
+    expect(warm_page.locator("#search-results")).to_contain_text("match")
+    warm_page.add_style_tag(content=NO_MOTION)
+    assert serious_violations(warm_page) == []
+
+
 class Links(HTMLParser):
     """A page's anchors and links. Building its whole tree takes several times as long."""
 

@@ -89,7 +89,7 @@ def for_slide(output: NotebookNode) -> str:
     form = forms.get("slide", forms["wide"])
     if "title" not in form:
         return form["png"]
-    image = Image.open(io.BytesIO(base64.b64decode(form["png"])))
+    image: Image.Image = Image.open(io.BytesIO(base64.b64decode(form["png"])))
     image = image.crop((0, round(form["title"] * image.height), *image.size))
     # A small diagram is centred on the page's width, and the slide can enlarge it.
     if drawn := ImageOps.invert(image.convert("L")).getbbox():

@@ -126,6 +126,15 @@ def test_the_summer_gap_in_japan_does_not_come_from_the_correction_of_14_august(
     assert mean_gap(new, OUTBREAKS["summer"]).days > 5
 
 
+@pytest.mark.parametrize(("first", "span"), [("2020-08-14", (1, 12)), ("2020-08-09", (9, 18))])
+def test_the_least_summer_gap_depends_on_how_the_correction_is_repaired(jhu, first, span):
+    new = window("Japan").diff()
+    days = slice(first, "2020-08-15")
+    new.loc[days, "recovered"] = new.loc[days, "recovered"].mean()
+    gaps = [peak_gap(smooth(new), OUTBREAKS["summer"]) for smooth in SMOOTHERS.values()]
+    assert (min(gaps), max(gaps)) == span
+
+
 @pytest.mark.slow
 def test_what_the_chapters_say_of_the_forecasts(jhu):
     held = paper_horizons()

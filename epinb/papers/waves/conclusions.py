@@ -100,7 +100,9 @@ def _countries() -> Iterator[Claim]:
         choices="fitted curves or reports, the smoother, and how large a shift counts",
         turns_on="The smoother turns it in summer, when the top of the recoveries is too flat to "
         "date.",
-        note="These are dates of reports, so delays in reporting could also be the cause.",
+        note="The file has a correction on 14 and 15 August. The critic's test still fails if it "
+        "is shared between those days, but passes if it is spread over the week up to them. "
+        "These are dates of reports, so delays in reporting could also be the cause.",
     )
     yield _judged(
         "Israel",

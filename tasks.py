@@ -36,7 +36,9 @@ def install_pins() -> None:
     """By uv, which is far quicker; or else by pip, which may know a mirror that uv does not."""
     pins = ["--quiet", "--requirement", "requirements.txt"]
     python("-m", "pip", "install", "--quiet", "--constraint", "requirements.txt", "uv")
-    if attempt("-m", "uv", "pip", "install", "--python", str(PYTHON), *pins):
+    # Unlike pip, uv leaves no bytecode unless asked. Where PYTHONDONTWRITEBYTECODE is set, as in
+    # many containers, every process would then compile its libraries anew.
+    if attempt("-m", "uv", "pip", "install", "--compile-bytecode", "--python", str(PYTHON), *pins):
         python("-m", "pip", "install", *pins)
 
 

@@ -43,7 +43,8 @@ class Install:
     def add(self, *requirements):
         (lowest := self.folder / "lowest.txt").write_text("\n".join(lowest_versions()))
         command = [sys.executable, "-m", "uv", "pip", "install", "--python", self.folder / "venv"]
-        command += ["--link-mode", "copy", "--constraints", lowest.name, *requirements]
+        command += ["--link-mode", "copy", "--compile-bytecode"]
+        command += ["--constraints", lowest.name, *requirements]
         result = subprocess.run(command, cwd=self.folder, capture_output=True, encoding="utf-8")
         if "Failed to fetch" in result.stderr:
             pytest.skip("Testing the wheel needs the package index: connect to the network.")

@@ -50,7 +50,7 @@ def show_claims(claims: Sequence[Claim]) -> None:
             literal(f"{claim.where}: {claim.quantity}"),
             literal(claim.printed),
             literal(_computed(claim)),
-            claim.verdict + (f" (note {notes.index(claim.note) + 1})" if claim.note else ""),
+            claim.verdict + (f" (note\u00a0{notes.index(claim.note) + 1})" if claim.note else ""),
         ]
         for claim in claims
     ]
@@ -71,7 +71,7 @@ def literal(text: str) -> str:
     superscripts = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
     text = re.sub(
         r"(?<=\d)e([+-]?\d+)\b",
-        lambda match: " × 10" + str(int(match[1])).translate(superscripts),
+        lambda match: "\u00a0×\u00a010" + str(int(match[1])).translate(superscripts),
         text,
     )
     return re.sub(r"([*_$<\[])", r"\\\1", re.sub(r"(?<![\w)])-(?=\d)", "−", text))

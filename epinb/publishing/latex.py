@@ -128,7 +128,7 @@ def _steer_page_breaks(doctree: nodes.document) -> None:
 
 
 def _keep_with_next(paragraph: nodes.paragraph) -> None:
-    """A bold line such as "Solution." must not end a page, nor must the way in to a table."""
+    """A line such as "Solution." must not end a page, nor must the way in to a table or choices."""
     if not isinstance(paragraph.parent, nodes.section | nodes.container):
         return
     place = paragraph.parent.index(paragraph)
@@ -138,8 +138,14 @@ def _keep_with_next(paragraph: nodes.paragraph) -> None:
     if before_short_table or "conclusion" in paragraph["classes"]:
         paragraph.parent.insert(place + 1, _raw(r"\interlinepenalty=0 \nopagebreak"))
         paragraph.parent.insert(place, _raw(r"\interlinepenalty=10000"))
-    bold = all(isinstance(part, nodes.strong) or not part.astext() for part in paragraph.children)
-    if bold or before_long_table:
+    if isinstance(following, nodes.enumerated_list) and following["enumtype"] == "loweralpha":
+        texts = [part.astext() for part in (paragraph, *following.children)]
+        _need_lines(paragraph, sum(2 + len(text) // _CHARACTERS_IN_A_LINE for text in texts))
+    lead_in = all(
+        isinstance(part, nodes.strong | nodes.emphasis) or not part.astext()
+        for part in paragraph.children
+    )
+    if lead_in or before_long_table:
         if isinstance(paragraph.parent, nodes.section) and place == 1:  # Take the heading along.
             _need_lines(paragraph.parent, 12)
         else:

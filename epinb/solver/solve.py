@@ -76,7 +76,8 @@ def solve_dde(
         forgotten, which lets a large system run for longer.
     max_step : float, optional
         The longest step. A change in ``rhs`` or the history is noticed if it lasts more than half
-        of this: by default, 1/400 of the span. No step exceeds the shortest lag.
+        of this. With the default, that means lasting 1/400 of the span. No step exceeds the
+        shortest lag.
     step_limit : int
         How many steps to try before giving up.
 

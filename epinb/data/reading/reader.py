@@ -93,7 +93,7 @@ def read_counts(
     national
         Whether the rows in doubt, such as those without a province, are the total and not a part.
     duplicates
-        For different rows of one day: ``"last"`` keeps the lower one and ``"sum"`` adds them.
+        For different rows of one day: ``"last"`` keeps the later row and ``"sum"`` adds them.
     decimal
         The decimal mark, ``"."`` or ``","``.
     encoding

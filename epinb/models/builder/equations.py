@@ -22,6 +22,11 @@ class Equations(list):
 
 
 class _Printer(LatexPrinter):
+    def _print_Piecewise(self, expr: Expr) -> str:
+        """At full size, since a case may hold a fraction with an integral in it."""
+        cases = super()._print_Piecewise(expr).replace(r"\\", r"\\[1ex] \displaystyle ")
+        return cases.replace(r"\begin{cases}", r"\begin{cases} \displaystyle")
+
     def _as_ordered_terms(self, expr: Expr, order: str | None = None) -> Iterable[Expr]:
         """Gains before losses, and so t - tau rather than -tau + t."""
         return sorted(expr.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())

@@ -60,10 +60,18 @@ class PlacesSEIRS:
         all that rests on it, takes its value on day 0.
     death_rate : float
         λ_S, the rate of dying or moving away.
-    infectious_shares, infectious_visit_rate, infectious_leave_rate : optional
-        β, ρ_I and ν, if the infectious do not behave as the susceptible do.
-    exposed_death_rate, infectious_death_rate, recovered_death_rate : float, optional
-        λ_E, λ_I and λ_R, if they differ from `death_rate`.
+    infectious_shares : sequence of float, optional
+        β, if the infectious do not choose places as the susceptible do.
+    infectious_visit_rate : float, optional
+        ρ for the infectious, if it differs from `visit_rate`.
+    infectious_leave_rate : float or sequence of float, optional
+        ν, if it differs from `leave_rate`.
+    exposed_death_rate : float, optional
+        λ for the exposed, if it differs from `death_rate`.
+    infectious_death_rate : float, optional
+        λ for the infectious, if it differs from `death_rate`.
+    recovered_death_rate : float, optional
+        λ for the recovered, if it differs from `death_rate`.
     history : pair of sequences, or callable, optional
         (2.9) and (2.10), in place of the equilibrium and the arrivals (5.1)-(5.4). It is
         ``(susceptible, infectious)``, each m + 1 numbers with home first, or a function of

@@ -65,7 +65,7 @@ def fades(experiment: PlacesSEIRS, borderline: Sequence[PlacesSEIRS]) -> Claim:
             critic(
                 "It also fades with contacts only 5% below the threshold, in three towns, one "
                 "with unequal habits and death rates.",
-                f"From day {SETTLED_IN} to day 400 the infected change by a factor of at most "
+                f"From day {SETTLED_IN} to day 400 the infected are multiplied by at most "
                 f"{max(close):.2f}.",
                 max(close) < 1,
             ),
@@ -234,12 +234,12 @@ def quarantine_works(town: PlacesSEIRS, outings: float = 0.01) -> Claim:
         [
             authors(
                 f"In variant 4, it fades if the susceptible go out {outings:.0%} as often.",
-                f"From day {SETTLED_IN} to day 400 it changes by a factor of {own:.2g}.",
+                f"From day {SETTLED_IN} to day 400 it is multiplied by {own:.2g}.",
                 own < 1,
             ),
             reader(
                 "It fades if everyone does.",
-                f"From day {SETTLED_IN} to day 100 it changes by a factor of {everyone:.1g}.",
+                f"From day {SETTLED_IN} to day 100 it is multiplied by {everyone:.1g}.",
                 everyone < 1,
             ),
             critic(

@@ -126,8 +126,8 @@ def ends(model: Quarantine) -> Claim:
                 math.isfinite(in_a_city),
             ),
             critic(
-                "It is no accident: so it does at every third exit time from 116 days to a year, "
-                "also with the fraction dropped, and with (8) as printed.",
+                "Figure 4 is no accident: in its country, so it does at every third exit time "
+                "from 116 days to a year, also with the fraction dropped, and with (8) as printed.",
                 f"It does in {sum(late)} of {len(late)} runs.",
                 all(late),
             ),

@@ -10,7 +10,7 @@ from epinb.models.logistic import LogisticWave
 from epinb.papers.judging import conclusion
 from epinb.papers.ledger import Claim, Criterion, Kind, not_checkable
 from epinb.papers.waves import criteria
-from epinb.papers.waves.horizon import paper_horizons
+from epinb.papers.waves.horizon import FOLLOWED_DAYS, paper_horizons
 from epinb.papers.waves.peaks import OUTBREAKS
 from epinb.papers.waves.studies import STUDIES, belarus_deaths, outcomes, window
 
@@ -134,7 +134,8 @@ def _forecasts() -> Iterator[Claim]:
         lambda: criteria.hold_on_average(paper_horizons()),
         choices=f"{_FORECAST_CHOICES}; the mean or the median",
         turns_on="The statistic turns it: the mean reaches ten days, and the median does not.",
-        note=_OUR_RULES,
+        note=f"A forecast is followed for {FOLLOWED_DAYS} days at most, which caps the means. "
+        f"{_OUR_RULES}",
     )
     yield _judged(
         "Conclusion",

@@ -4,6 +4,7 @@ import inspect
 import json
 import re
 import shutil
+import warnings
 from functools import reduce
 from pathlib import Path
 
@@ -88,16 +89,27 @@ def test_a_stored_sweep_opens_loses_nothing_and_gives_the_same_results(released,
     assert now.drop(columns=["seconds", "run"]).equals(then.drop(columns=["seconds", "run"]))
 
 
+@pytest.fixture
+def namespace():
+    """A notebook's names, freed with its test, as they would be with its kernel."""
+    names = {"__name__": "__main__", "display": display}
+    yield names
+    # Left to the garbage collector, chapter 6's temporary folder would warn in some later test.
+    with warnings.catch_warnings(action="ignore", category=ResourceWarning):
+        names.clear()
+
+
 @pytest.mark.book
 @pytest.mark.parametrize("path", STUDENT_NOTEBOOKS, ids=lambda p: f"{p.parts[-3]}-{p.stem}")
-def test_a_released_student_notebook_runs_with_its_exercises(path, tmp_path, monkeypatch, capsys):
+def test_a_released_student_notebook_runs_with_its_exercises(
+    path, namespace, tmp_path, monkeypatch, capsys
+):
     notebook = read(path)
     if reason := missing_data(notebook):
         pytest.skip(reason)
     # One process runs them all, so that imports and ledgers are paid for once.
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv(STATIC_VARIABLE, "1")
-    namespace = {"__name__": "__main__", "display": display}
     replies = set()
     for cell in notebook.cells:
         if cell.cell_type == "code":

@@ -39,7 +39,8 @@ def test_the_towns_are_stacked(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("error")
+# A ResourceWarning comes when garbage is collected, which may be another test's.
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 @pytest.mark.parametrize(
     ("name", "people", "contacts"), [("mers_korea_2015", 162, 98), ("polymod", 7290, 97_904)]
 )

@@ -177,7 +177,8 @@ def test_the_plot_shows_the_reports_the_residuals_and_every_profile(fit):
 def test_an_estimate_at_its_bound_is_warned_of():
     with pytest.warns(epinb.FitWarning) as caught:
         fit = epinb.fit_model(SEIR, WEEKLY, ONSETS, FREE | {"rho": (0.01, 0.22)})
-    assert [str(warning.message) for warning in caught] == fit.warnings
+    ours = [each for each in caught if each.category is not ResourceWarning]  # others' garbage
+    assert [str(warning.message) for warning in ours] == fit.warnings
     assert said(fit, "rho is at its upper bound, 0.22")
     assert "Warning: The estimate of rho" in repr(fit)
     assert max(map(len, repr(fit).splitlines())) <= 88 < len(fit.warnings[0])

@@ -138,6 +138,7 @@ def test_every_country_fits_over_the_whole_pandemic(jhu):
         cases = load_jhu(country)["cases"]
         try:
             with warnings.catch_warnings(action="error"):
+                warnings.simplefilter("ignore", ResourceWarning)  # another test's garbage
                 fit = fit_waves(cases)
                 assert not (fit.waves["final_size"] > 8 * cases.max()).any()
                 assert np.isfinite(fit.scenarios["peak_count"]).all()

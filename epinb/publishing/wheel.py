@@ -21,16 +21,22 @@ _INSTALLER_SOURCE = Path(__file__).parents[2] / INSTALLER
 
 _SET_UP = """\
 try: import epinb_setup  # Run this first. If it fails, see "Getting started" in the book.
-except ModuleNotFoundError: import {library}; exec({fetch}, {{}})"""
+except ModuleNotFoundError: {prepare}; exec({fetch}, {{}})"""
+_REMEDY = (
+    f"epinb is not installed. Download {WHEEL} from the book's page 'Getting started', "
+    "put it beside this notebook, and run this cell again."
+)
 
 
 def install_cell(site: str) -> NotebookNode:
     """A notebook with no installer beside it takes one from the site, or else out of the wheel."""
     if site:
+        prepare = "import urllib.request"
         fetch = f"urllib.request.urlopen({_address(site, INSTALLER)}).read()"
     else:
+        prepare = f'import zipfile; assert zipfile.is_zipfile("{WHEEL}"), "{_REMEDY}"'
         fetch = f'zipfile.ZipFile("{WHEEL}").read("{INSTALLER}")'
-    source = _SET_UP.format(library="urllib.request" if site else "zipfile", fetch=fetch)
+    source = _SET_UP.format(prepare=prepare, fetch=fetch)
     # JupyterLab folds the cell to its first line.
     return new_code_cell(source, id="install-epinb", metadata={"jupyter": {"source_hidden": True}})
 

@@ -118,7 +118,11 @@ def first_cell(folder, site=""):
 
 
 def test_with_no_wheel_and_no_address_the_cell_says_what_to_do(tmp_path):
-    assert f"No such file or directory: '{WHEEL}'" in first_cell(tmp_path)
+    remedy = f"AssertionError: epinb is not installed. Download {WHEEL} from"
+    assert first_cell(tmp_path).splitlines()[-1].startswith(remedy)
+    (tmp_path / WHEEL).write_bytes(b"PK")  # a download that was cut short
+    assert first_cell(tmp_path).splitlines()[-1].startswith(remedy)
+    (tmp_path / WHEEL).unlink()
     (tmp_path / INSTALLER).write_bytes(installer(""))
     assert f"epinb is not installed. Put {WHEEL} in {tmp_path}" in first_cell(tmp_path)
 

@@ -31,6 +31,16 @@ def test_waves_describe_counts_that_come_in_waves():
     assert all(passed(criteria.describes({"waves": epinb.fit_waves(wave() + wave(90), 2)})))
 
 
+@pytest.mark.parametrize(
+    ("miss", "found", "passes"),
+    [(0.0996, "10.0%", True), (0.1004, "just over 10%", False), (0.101, "10.1%", False)],
+)
+def test_a_failing_miss_is_not_rounded_to_its_bar(monkeypatch, miss, found, passes):
+    monkeypatch.setattr(criteria, "miss_in_new_counts", lambda fit, days: miss)
+    strict = criteria.describes({"waves": epinb.fit_waves(wave(), 1)})[-1]
+    assert (strict.found, strict.passed) == (f"waves {found}.", passes)
+
+
 def test_one_series_that_is_no_wave_fails_each_test_of_description():
     good = epinb.fit_waves(wave(), 1)
     two_outbreaks = epinb.fit_waves(wave(0, 1.3, 10_000) + wave(205, 1.3, 100_000), 1)

@@ -27,6 +27,16 @@ def _listed(values: Mapping[str, object], spec: str = "") -> str:
     return ", ".join(f"{name} {value:{spec}}" for name, value in values.items())
 
 
+def _listed_misses(misses: Mapping[str, float], bar: float) -> str:
+    """A miss that exceeds the bar is never shown as equal to it."""
+
+    def shown(miss: float) -> str:
+        rounds_to_bar = f"{miss:.1%}" == f"{bar:.1%}"
+        return f"just over {bar:.0%}" if rounds_to_bar and miss > bar else f"{miss:.1%}"
+
+    return _listed({name: shown(miss) for name, miss in misses.items()})
+
+
 def describes(fits: Mapping[str, WaveFit]) -> list[Criterion]:
     """Whether the waves describe the series of every one of the countries."""
     in_totals = {name: miss_in_totals(fit) for name, fit in fits.items()}
@@ -44,14 +54,14 @@ def describes(fits: Mapping[str, WaveFit]) -> list[Criterion]:
     return [
         authors(
             f"The fitted totals miss the reported ones by at most {_LENIENT_MISS:.0%} overall.",
-            f"{_listed(in_totals, '.1%')}.",
+            f"{_listed_misses(in_totals, _LENIENT_MISS)}.",
             max(in_totals.values()) <= _LENIENT_MISS,
         ),
         against("polynomial", "a polynomial"),
         against("exponential of a polynomial", "the exponential of a polynomial"),
         critic(
             f"The new counts of each fortnight are missed by at most {_STRICT_MISS:.0%} overall.",
-            f"{_listed(in_new_counts, '.1%')}.",
+            f"{_listed_misses(in_new_counts, _STRICT_MISS)}.",
             max(in_new_counts.values()) <= _STRICT_MISS,
         ),
     ]
